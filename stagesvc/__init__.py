@@ -1,0 +1,1 @@
+"""Plan, record and decide two-stage studies of whether groups are practically the same."""

@@ -1,0 +1,94 @@
+"""Checks of single inputs, shared by every layer. Each returns the clean value or raises."""
+
+import math
+import numbers
+from collections.abc import Collection, Iterable, Mapping
+from typing import TypeVar
+
+from stagesvc import limits
+from stagesvc.errors import InputError, LimitError
+from stagesvc.names import did_you_mean, quoted
+
+_Choice = TypeVar("_Choice", bound=str)
+
+
+def flag(field: str) -> str:
+    """A keyword as the command line spells it; messages use this spelling everywhere."""
+    return "--" + field.replace("_", "-")
+
+
+def number(value: object, field: str, label: str | None = None) -> float:
+    """A finite number of a size that can be squared."""
+    label = label or flag(field)
+    if isinstance(value, bool) or not isinstance(value, numbers.Number):
+        raise InputError(f"{label} must be a number, not {quoted(value)}.", field=field)
+    try:
+        result = float(value)  # type: ignore[arg-type]
+    except (OverflowError, TypeError, ValueError):
+        result = math.inf
+    if not math.isfinite(result):
+        raise InputError(f"{label} must be a finite number, not {result}.", field=field)
+    if abs(result) > limits.MAX_MAGNITUDE:
+        raise LimitError(
+            f"{label} is {result:g}, past the limit of ±{limits.MAX_MAGNITUDE:g}. Use larger units.",
+            field=field,
+        )
+    return result
+
+
+def positive(value: object, field: str, label: str | None = None) -> float:
+    result = number(value, field, label)
+    if result <= 0:
+        raise InputError(f"{label or flag(field)} must be above 0, not {result:g}.", field=field)
+    return result
+
+
+def whole(value: object, field: str, low: int, high: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise InputError(f"{flag(field)} must be a whole number, not {quoted(value)}.", field=field)
+    if not low <= int(value) <= high:
+        raise LimitError(
+            f"{flag(field)} must be from {low:,} to {high:,}, not {quoted(value)}.", field=field
+        )
+    return int(value)
+
+
+def alpha(value: object) -> float:
+    result = number(value, "alpha")
+    if not limits.MIN_ALPHA <= result < limits.ALPHA_BELOW:
+        raise LimitError(
+            f"--alpha must be from {limits.MIN_ALPHA} to below {limits.ALPHA_BELOW}, "
+            f"not {result:g}. For 5%, give 0.05.",
+            field="alpha",
+        )
+    return result
+
+
+def seed(value: object) -> int:
+    return whole(value, "seed", 0, limits.MAX_SEED)
+
+
+def choice(value: object, field: str, choices: Collection[_Choice]) -> _Choice:
+    for candidate in choices:
+        if value == candidate:
+            return candidate
+    raise InputError(
+        f"{flag(field)} cannot be {quoted(value)}.{did_you_mean(str(value), choices)} "
+        f"Choose from: {', '.join(choices)}.",
+        field=field,
+    )
+
+
+def items(value: object, field: str) -> list[object]:
+    """The members of a list, tuple or array; text and mappings are not lists."""
+    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+        raise InputError(f"{flag(field)} must be a list, not {quoted(value)}.", field=field)
+    return list(value)
+
+
+def keywords(given: Iterable[str], known: Collection[str]) -> None:
+    for key in given:
+        if key not in known:
+            raise InputError(
+                f"There is no setting {quoted(key)} here.{did_you_mean(key, known)}", field=key
+            )

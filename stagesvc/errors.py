@@ -1,0 +1,72 @@
+"""Every error that stagesvc raises on purpose. A message names the cause and the remedy.
+
+StagesvcError
+├── InputError             the request itself is wrong
+│   ├── FileError          a file cannot be read, or can be read in two ways
+│   ├── LimitError         past a documented limit
+│   │   └── TooLargeError  a file or request body past the size limit
+│   └── NotFoundError      no such experiment, observation or token
+├── ConflictError          a sound request that the stored state forbids
+├── AccuracyError          a figure cannot be computed to the promised accuracy
+├── AuthenticationError    no valid token
+├── ForbiddenError         the token's role, or the request's origin, does not allow it
+└── StorageError           the database cannot be used
+    └── UnavailableError   the database or server is out of reach; trying again may work
+"""
+
+from typing import ClassVar
+
+
+class StagesvcError(Exception):
+    """The root of the tree. `field` names the input at fault, where there is one."""
+
+    code: ClassVar[str] = "error"
+
+    def __init__(self, message: str, *, field: str | None = None) -> None:
+        super().__init__(message)
+        self.message = message
+        self.field = field
+
+
+class InputError(StagesvcError, ValueError):
+    code = "invalid_input"
+
+
+class FileError(InputError):
+    code = "unreadable_file"
+
+
+class LimitError(InputError):
+    code = "past_limit"
+
+
+class TooLargeError(LimitError):
+    code = "too_large"
+
+
+class NotFoundError(InputError):
+    code = "not_found"
+
+
+class ConflictError(StagesvcError):
+    code = "conflict"
+
+
+class AccuracyError(StagesvcError):
+    code = "accuracy_not_reached"
+
+
+class AuthenticationError(StagesvcError):
+    code = "unauthenticated"
+
+
+class ForbiddenError(StagesvcError):
+    code = "forbidden"
+
+
+class StorageError(StagesvcError):
+    code = "storage"
+
+
+class UnavailableError(StorageError):
+    code = "unavailable"

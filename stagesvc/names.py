@@ -1,0 +1,82 @@
+"""Names that users give to experiments, groups and factors: checking, matching, suggesting."""
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from stagesvc.errors import InputError, LimitError
+from stagesvc.limits import MAX_NAME_LENGTH
+
+CELL_SEPARATOR = "/"
+EFFECT_SEPARATOR = ":"
+ONE_WAY_FACTOR = "group"
+
+_UNPRINTABLE = frozenset({"Cc", "Cs", "Zl", "Zp"})
+
+
+def tidy(text: str) -> str:
+    """Without outer or doubled spaces, and with accents in one Unicode form."""
+    return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def fold(text: str) -> str:
+    """The key under which spellings that differ only in case or spacing are equal."""
+    return tidy(text).casefold()
+
+
+def quoted(value: object, width: int = 60) -> str:
+    """A user's input, short and printable, for a message."""
+    text = repr(value)
+    return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def is_printable(text: str) -> bool:
+    return not any(
+        unicodedata.category(letter) in _UNPRINTABLE or letter in "\ufffe\uffff" for letter in text
+    )
+
+
+def clean_name(name: object, what: str, field: str) -> str:
+    """A name fit to store. `what` reads like "A group's name"."""
+    if not isinstance(name, str):
+        raise InputError(f"{what} must be text, not {quoted(name)}.", field=field)
+    cleaned = tidy(name)
+    if not cleaned:
+        raise InputError(f"{what} cannot be empty. Give at least one character.", field=field)
+    if len(cleaned) > MAX_NAME_LENGTH:
+        raise LimitError(f"{what} can have at most {MAX_NAME_LENGTH} characters.", field=field)
+    if not is_printable(cleaned):
+        raise InputError(f"{what} has a control character: {quoted(name)}. Remove it.", field=field)
+    return cleaned
+
+
+def match(name: str, known: Sequence[str]) -> int | None:
+    """Where `name` stands in `known`: as spelt, or else by a spelling that only one name shares.
+
+    Genotypes such as AA, Aa and aa are therefore three groups, while "control" finds "Control".
+    """
+    cleaned = tidy(name)
+    if cleaned in known:
+        return known.index(cleaned)
+    key = fold(name)
+    alike = [index for index, candidate in enumerate(known) if fold(candidate) == key]
+    return alike[0] if len(alike) == 1 else None
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """A sentence with a leading space that suggests the nearest name, or nothing."""
+    import difflib
+
+    by_key = {fold(candidate): candidate for candidate in known}
+    nearest = difflib.get_close_matches(fold(name)[:MAX_NAME_LENGTH], by_key, n=1, cutoff=0.6)
+    return f" Did you mean {quoted(by_key[nearest[0]])}?" if nearest else ""
+
+
+def listing(parts: Sequence[str], most: int = 8) -> str:
+    """ "a, b and c", cut short with a count when there are many."""
+    if len(parts) > most:
+        return f"{', '.join(parts[:most])} and {len(parts) - most:,} more"
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")

@@ -1,0 +1,1 @@
+"""The F̃ method. Pure: arrays in, frozen results out."""

@@ -1,0 +1,127 @@
+"""Results that look ahead: expected sizes and costs, a budget's best use, simulated studies.
+
+No numpy here: `log` and `status` import these types and must start quickly.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Errors = Literal["normal", "heavy-tailed", "skewed"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExpectedGroup:
+    name: str
+    sd: float
+    size: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cost:
+    """The total cost's mean, median and 90% point."""
+
+    mean: float
+    median: float
+    p90: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Budget:
+    amount: float
+    chance: float
+    """Of finishing both stages within the amount."""
+    likely: float
+    """The chance that counts as likely for the two fields below."""
+    affordable_delta_star: float | None
+    """The smallest δ* that is likely to fit, for the effect that sets z; None if none does."""
+    affordable_z: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class FirstStageOption:
+    n0: int
+    z: float
+    total: float
+    cost: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Expected:
+    groups: tuple[ExpectedGroup, ...]
+    total: float
+    total_median: int
+    total_p90: int
+    cost: Cost | None = None
+    budget: Budget | None = None
+    best_n0: FirstStageOption | None = None
+    n0_options: tuple[FirstStageOption, ...] = ()
+    """The first-stage sizes tried for `best_n0`, in order."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Share:
+    name: str
+    additional: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class EffectPower:
+    name: str
+    power: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Allocation:
+    """How to spend `budget` further observations, and what a decision would then be worth."""
+
+    budget: int
+    groups: tuple[Share, ...]
+    completes: bool
+    """Whether that finishes stage two, so that nothing is cut short."""
+    n0: int
+    z: float
+    """z*, or the planned z if it completes."""
+    effects: tuple[EffectPower, ...]
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rate:
+    rate: float
+    se: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulatedEffect:
+    name: str
+    spread: float
+    """Of the true means."""
+    delta: float
+    delta_star: float
+    different: Rate
+    equivalent: Rate
+    inconclusive: Rate
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulation:
+    runs: int
+    seed: int
+    errors: Errors
+    cap: int | None
+    n0: int
+    z: float
+    effects: tuple[SimulatedEffect, ...]
+    groups: tuple[ExpectedGroup, ...]
+    total: float
+    total_median: int
+    total_p90: int
+    cut_short: Rate
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class PowerCurve:
+    effect: str
+    spreads: tuple[float, ...]
+    powers: tuple[float, ...]

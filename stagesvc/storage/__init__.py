@@ -1,0 +1,1 @@
+"""Tables, queries, connection set-up and schema upgrades."""
