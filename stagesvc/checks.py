@@ -30,7 +30,7 @@ def number(value: object, field: str, label: str | None = None) -> float:
         raise InputError(f"{label} must be a finite number, not {result}.", field=field)
     if abs(result) > limits.MAX_MAGNITUDE:
         raise LimitError(
-            f"{label} is {result:g}, past the limit of ±{limits.MAX_MAGNITUDE:g}. Use larger units.",
+            f"{label} is {result:g}, past the limit of ±{limits.MAX_MAGNITUDE:g}. Change units.",
             field=field,
         )
     return result

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 Progress = Callable[[int, int], None]
-"""Called with the work done so far and the total, in any one unit. It may raise to stop the work."""
+"""Called with the work done and the total, in any one unit. It may raise to stop the work."""
 
 
 def silent(done: int, total: int) -> None:

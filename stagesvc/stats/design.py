@@ -245,8 +245,8 @@ def _margin(effect: str, pair: object, is_factorial: bool) -> Margin:
         raise InputError(f"--delta{where} must be 0 or more, not {delta:g}.", field="delta")
     if delta_star <= delta:
         raise InputError(
-            f"--delta-star ({delta_star:g}) must be above --delta ({delta:g}){where}: δ is a spread "
-            "that does not matter, and δ* a larger one that must be detected.",
+            f"--delta-star ({delta_star:g}) must be above --delta ({delta:g}){where}: δ is a "
+            "spread that does not matter, and δ* a larger one that must be detected.",
             field="delta_star",
         )
     if delta_star < limits.MIN_MARGIN:
