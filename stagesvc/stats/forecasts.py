@@ -3,10 +3,46 @@
 No numpy here: `log` and `status` import these types and must start quickly.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from typing_extensions import TypedDict
+
+from stagesvc.stats.design import Configuration
+
 Errors = Literal["normal", "heavy-tailed", "skewed"]
+
+
+class TableKeywords(TypedDict, total=False):
+    """The grid of a table of critical values. A missing key, or None, takes the paper's values."""
+
+    groups: Sequence[int] | None
+    n0: Sequence[int] | None
+    margin_ratio: Sequence[float] | None
+    effect_size: Sequence[float] | None
+    alpha: Sequence[float] | None
+    configuration: Configuration | None
+
+
+class CostKeywords(TypedDict, total=False):
+    """`sd` and `cost` are one number for all groups, or one a group."""
+
+    sd: float | Sequence[float] | None
+    cost: float | Sequence[float] | None
+    budget: float | None
+    best_n0: bool | None
+
+
+class SimulationKeywords(TypedDict, total=False):
+    """`means` and `sd` are one number for all groups, or one a group; `runs` counts studies."""
+
+    means: float | Sequence[float] | None
+    sd: float | Sequence[float] | None
+    errors: Errors | None
+    cap: int | None
+    runs: int | None
+    seed: int | None
 
 
 @dataclass(frozen=True, kw_only=True)
