@@ -7,11 +7,11 @@ rate of false alarms on normal data holds at every sample size.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import pairwise
 from typing import Literal
 
 from stagesvc.names import quoted
+from stagesvc.stats.steps import common_step
 
 FALSE_ALARMS_A_SAMPLE = 0.005
 FALSE_ALARMS_A_VALUE = 0.0001
@@ -143,7 +143,7 @@ class _Core:
 
     def _sd_beside(self, value: float) -> float:
         """Rounded readings can agree exactly, so never less than half the instrument's step."""
-        step = self.step if self.high > self.low else _common_step(self.low, value)
+        step = self.step if self.high > self.low else common_step([self.low, value])
         return max(self._sd, step / 2, math.ulp(self.mean))
 
     def _meant(self, value: float) -> float | None:
@@ -160,13 +160,6 @@ class _Core:
         # A few values can understate their scatter badly, so a near miss also counts.
         reach = max(_NEAR * self._sd, 0.05 * abs(self.mean))
         return meant if abs(meant - self.mean) <= reach else None
-
-
-def _common_step(a: float, b: float) -> float:
-    """The coarsest step on which both readings lie: 0.25 for 5.25 and 5.5."""
-    first, second = Fraction(f"{a:.15g}"), Fraction(f"{b:.15g}")
-    common = math.gcd(first.numerator * second.denominator, second.numerator * first.denominator)
-    return common / (first.denominator * second.denominator)
 
 
 def _two_sided_tail(t: float, df: int) -> float:
