@@ -26,6 +26,11 @@ def demands(sds: Floats, z: float) -> Floats:
     return (np.clip(sds, low, high) / math.sqrt(z)) ** 2
 
 
+def required_sizes(variance_over_z: Floats, n0: int) -> Floats:
+    """`sizes.required_size` for arrays, in floating point: for forecasts, not for real groups."""
+    return np.maximum(np.floor(variance_over_z) + 1, n0 + 1)
+
+
 def expected_sizes(demand: Floats, n0: int) -> Floats:
     """E[N] = Σ P(N > n). Past its first terms the sum is smooth, and Euler–Maclaurin ends it."""
     df = n0 - 1
@@ -39,7 +44,7 @@ def expected_sizes(demand: Floats, n0: int) -> Floats:
 
 def size_exceeded(chance: float, demand: Floats, n0: int) -> Floats:
     """The size that each group passes with at most this chance."""
-    return np.maximum(np.floor(demand * special.chdtri(n0 - 1, chance) / (n0 - 1)) + 1, n0 + 1)
+    return required_sizes(demand * float(special.chdtri(n0 - 1, chance)) / (n0 - 1), n0)
 
 
 def _chance_above(size: Floats, demand: Floats | float, n0: int) -> Floats:
@@ -85,7 +90,7 @@ def total_law(demand: Floats, costs: Floats, n0: int) -> TotalLaw:
     is_exact = width <= step * (_MOST_EXACT_CELLS - 4)
     if not is_exact:
         step = width / (_ROUNDED_CELLS - 4)
-    cells = 1 << math.ceil(math.log2(max(width / step, 0) + 3.5))
+    cells = 1 << math.ceil(math.log2(width / step + 3.5))
 
     transform = np.ones(cells // 2 + 1, complex)
     lattice_mean = 0.0
