@@ -28,7 +28,7 @@ def demands(sds: Floats, z: float) -> Floats:
 
 def required_sizes(variance_over_z: Floats, n0: int) -> Floats:
     """`sizes.required_size` for arrays, in floating point: for forecasts, not for real groups."""
-    return np.maximum(np.floor(variance_over_z) + 1, n0 + 1)
+    return np.asarray(np.maximum(np.floor(variance_over_z) + 1, n0 + 1))
 
 
 def expected_sizes(demand: Floats, n0: int) -> Floats:
