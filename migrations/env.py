@@ -1,0 +1,6 @@
+"""Runs inside the caller's transaction, which holds the lock on the schema."""
+
+from alembic import context
+
+context.configure(connection=context.config.attributes["connection"], transactional_ddl=True)
+context.run_migrations()

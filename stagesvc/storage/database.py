@@ -1,0 +1,95 @@
+"""A database and its transactions. Library errors become ours here."""
+
+import os
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+
+from sqlalchemy import Connection, exc
+
+from stagesvc.errors import StorageError, UnavailableError
+from stagesvc.redaction import redact
+from stagesvc.storage.engines import LOCK_WAIT_SECONDS, is_busy, make_engine
+from stagesvc.storage.location import database_url
+from stagesvc.storage.upgrades import ensure_schema
+
+
+class RaceLostError(StorageError):
+    """Another writer took a unique name or key first. Running the use case again will see it."""
+
+
+class Database:
+    """Thread-safe. Nothing is opened or created before the first transaction."""
+
+    def __init__(self, location: str | os.PathLike[str] | None = None) -> None:
+        url = database_url(location)
+        self._sqlite = url.drivername == "sqlite"
+        self.label = str(url.database) if self._sqlite else redact(str(location))
+        self._engine = make_engine(url)
+        self._schema_checked = False
+        self._schema_lock = threading.Lock()
+        # SQLite makes a waiting writer poll; threads of one process can queue instead.
+        self._writers = threading.Lock() if self._sqlite else nullcontext()
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        """One consistent snapshot, which holds up no writer."""
+        with self._connection() as connection:
+            connection.exec_driver_sql(
+                "BEGIN" if self._sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
+            )
+            yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[Connection]:
+        """Committed, durably, only if the block ends without an error."""
+        with self._writers, self._connection() as connection:
+            if self._sqlite:
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            yield connection
+            connection.commit()
+
+    def close(self) -> None:
+        self._engine.dispose()
+
+    @contextmanager
+    def _connection(self) -> Iterator[Connection]:
+        try:
+            if not self._schema_checked:
+                self._check_schema()
+            with self._engine.connect() as connection:
+                yield connection
+        except (exc.DBAPIError, exc.TimeoutError, sqlite3.Error) as error:
+            raise self._translate(error) from error
+
+    def _check_schema(self) -> None:
+        with self._schema_lock:
+            if not self._schema_checked:
+                with self._engine.connect() as connection:
+                    ensure_schema(connection, self.label)
+                self._schema_checked = True
+
+    def _translate(self, error: Exception) -> StorageError:
+        cause = getattr(error, "orig", None) or error
+        detail = str(cause).strip().partition("\n")[0].rstrip(".")
+        if isinstance(error, exc.IntegrityError):
+            return RaceLostError(f"Another writer got there first ({detail}). Try again.")
+        if is_busy(cause) or isinstance(error, exc.TimeoutError):
+            return UnavailableError(
+                f"The database {self.label} stayed busy for {LOCK_WAIT_SECONDS} seconds, and "
+                "nothing was changed. Try again."
+            )
+        if self._sqlite:
+            return StorageError(
+                f"Cannot use {self.label}: {detail}. Check that --db names a stagesvc database "
+                "that you may write to, on a disk with free space."
+            )
+        if isinstance(error, exc.OperationalError) or getattr(
+            error, "connection_invalidated", False
+        ):
+            return UnavailableError(
+                f"Cannot reach the database {self.label}: {detail}. Check the address and that "
+                "it is running, then try again."
+            )
+        return StorageError(f"The database {self.label} refused: {detail}. Check its permissions.")

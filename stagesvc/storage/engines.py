@@ -1,0 +1,101 @@
+"""Connection set-up: durable commits on SQLite and PostgreSQL."""
+
+import sqlite3
+import time
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import URL, Connection, Engine, create_engine, event
+from sqlalchemy.exc import OperationalError
+
+from stagesvc.errors import StorageError
+
+LOCK_WAIT_SECONDS = 60
+_CONNECT_SECONDS = 10
+_POOL_SIZE = 10
+
+
+def is_sqlite(connection: Connection) -> bool:
+    return connection.dialect.name == "sqlite"
+
+
+def make_engine(url: URL) -> Engine:
+    return _sqlite_engine(url) if url.drivername == "sqlite" else _postgres_engine(url)
+
+
+def _pooled_engine(url: URL, **connect_args: object) -> Engine:
+    return create_engine(
+        url,
+        connect_args=connect_args,
+        pool_size=_POOL_SIZE,
+        max_overflow=_POOL_SIZE,
+        pool_timeout=LOCK_WAIT_SECONDS,
+        hide_parameters=True,
+    )
+
+
+def _sqlite_engine(url: URL) -> Engine:
+    folder = Path(str(url.database)).parent
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise StorageError(
+            f"Cannot create the folder {folder}: {error.strerror}. Choose another place with --db."
+        ) from error
+    # The driver's own BEGIN comes too late to lock before reading, so transactions emit theirs.
+    engine = _pooled_engine(url, isolation_level=None, timeout=LOCK_WAIT_SECONDS)
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: sqlite3.Connection, _record: object) -> None:
+        connection.execute("PRAGMA synchronous = FULL")
+        connection.execute("PRAGMA fullfsync = ON")  # plain fsync on macOS leaves data in a cache
+        connection.execute("PRAGMA foreign_keys = ON")
+
+    return engine
+
+
+def use_write_ahead_log(connection: Connection) -> None:
+    """SQLite does not wait for this lock by itself, and first users race for it."""
+    deadline = time.monotonic() + LOCK_WAIT_SECONDS
+    while True:
+        try:
+            connection.exec_driver_sql("PRAGMA journal_mode = WAL").close()
+        except OperationalError as error:
+            if not is_busy(error.orig) or time.monotonic() > deadline:
+                raise
+            time.sleep(0.02)
+        else:
+            return
+
+
+def is_busy(error: BaseException | None) -> bool:
+    return getattr(error, "sqlite_errorname", "").startswith(("SQLITE_BUSY", "SQLITE_PROTOCOL"))
+
+
+def _postgres_engine(url: URL) -> Engine:
+    defaults = {"connect_timeout": _CONNECT_SECONDS, "application_name": "stagesvc"}
+    try:
+        engine = _pooled_engine(
+            url,
+            client_encoding="utf8",
+            **{name: value for name, value in defaults.items() if name not in url.query},
+        )
+    except ImportError as error:
+        raise StorageError(
+            "PostgreSQL needs the extra 'postgres'. In the stagesvc folder, run: "
+            "pip install '.[postgres]'"
+        ) from error
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: Any, _record: object) -> None:
+        # Whatever the server's defaults: floats come back whole, a writer that waited for a lock
+        # sees what it waited for, and a commit is on disk before it is acknowledged.
+        connection.execute(
+            f"SET extra_float_digits = 3; SET lock_timeout = '{LOCK_WAIT_SECONDS}s';"
+            "SET default_transaction_isolation = 'read committed';"
+            "SELECT set_config('synchronous_commit', 'on', false)"
+            " WHERE current_setting('synchronous_commit') = 'off'"
+        )
+        connection.commit()
+
+    return engine

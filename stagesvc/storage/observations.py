@@ -1,0 +1,116 @@
+"""Queries on observations."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, bindparam, exc, func, insert, select, update
+
+from stagesvc.storage.engines import is_sqlite
+from stagesvc.storage.schema import observations
+
+BATCH = 20_000
+
+
+class ObservationRow(NamedTuple):
+    number: int
+    cell: int
+    recorded_value: float
+    value: float | None
+
+
+_column = observations.c
+_OF_EXPERIMENT = _column.experiment_id == bindparam("experiment")
+_IS_VALID = _column.value.is_not(None)
+_ROWS = select(*(_column[name] for name in ObservationRow._fields)).where(_OF_EXPERIMENT)
+_OF_CELL = (
+    select(_column.value)
+    .where(_OF_EXPERIMENT, _column.cell == bindparam("cell"), _IS_VALID)
+    .limit(bindparam("most"))
+)
+_FIRST = _OF_CELL.order_by(_column.number)
+_LATEST = _OF_CELL.order_by(_column.number.desc())
+_ADD = insert(observations)
+_NAMES = tuple(_column.keys())
+
+
+def add(
+    connection: Connection, experiment: int, rows: Iterable[tuple[int, int, float, float | None]]
+) -> None:
+    """Rows as in ObservationRow, taken a batch at a time."""
+    full_rows = ((experiment, *row) for row in rows)
+    while batch := list(islice(full_rows, BATCH)):
+        if len(batch) < 100:
+            connection.execute(_ADD, [dict(zip(_NAMES, row, strict=True)) for row in batch])
+        elif is_sqlite(connection):
+            connection.exec_driver_sql("INSERT INTO observations VALUES (?, ?, ?, ?, ?)", batch)
+        else:
+            _copy(connection, batch)
+
+
+def _copy(connection: Connection, batch: Sequence[tuple[object, ...]]) -> None:
+    """PostgreSQL's bulk path, which SQLAlchemy does not wrap."""
+    import psycopg
+
+    driver: Any = connection.connection.driver_connection
+    statement = f"COPY observations ({', '.join(_NAMES)}) FROM STDIN"
+    try:
+        with driver.cursor() as cursor, cursor.copy(statement) as copy:
+            for row in batch:
+                copy.write_row(row)
+    except psycopg.Error as error:
+        connection.invalidate()
+        raise exc.DBAPIError.instance(statement, None, error, psycopg.Error) from error
+
+
+def first_values(connection: Connection, experiment: int, cell: int, most: int) -> list[float]:
+    found = connection.execute(_FIRST, {"experiment": experiment, "cell": cell, "most": most})
+    return [value for (value,) in found.all()]
+
+
+def latest_values(connection: Connection, experiment: int, cell: int, most: int) -> list[float]:
+    found = connection.execute(_LATEST, {"experiment": experiment, "cell": cell, "most": most})
+    return [value for (value,) in reversed(found.all())]
+
+
+def scan(
+    connection: Connection, experiment: int, *, after: int = 0, limit: int | None = None
+) -> Iterator[ObservationRow]:
+    """In recorded order. Numbers have no gaps, so batches are ranges and memory stays flat."""
+    end = None if limit is None else after + limit
+    while end is None or after < end:
+        upto = after + BATCH if end is None else min(after + BATCH, end)
+        query = _ROWS.where(_column.number > after, _column.number <= upto).order_by(_column.number)
+        batch = connection.execute(query, {"experiment": experiment}).all()
+        if not batch:
+            return
+        yield from map(ObservationRow._make, batch)
+        after = upto
+
+
+def by_number(
+    connection: Connection, experiment: int, numbers: Sequence[int]
+) -> dict[int, ObservationRow]:
+    return {
+        row.number: ObservationRow(*row)
+        for start in range(0, len(numbers), BATCH)
+        for row in connection.execute(
+            _ROWS.where(_column.number.in_(numbers[start : start + BATCH])),
+            {"experiment": experiment},
+        )
+    }
+
+
+def valid_counts(connection: Connection, experiment: int, upto: int) -> dict[int, int]:
+    """For each cell, how many of the observations numbered up to `upto` are not void."""
+    query = (
+        select(_column.cell, func.count())
+        .where(_OF_EXPERIMENT, _column.number <= upto, _IS_VALID)
+        .group_by(_column.cell)
+    )
+    return {row[0]: row[1] for row in connection.execute(query, {"experiment": experiment})}
+
+
+def set_value(connection: Connection, experiment: int, number: int, value: float | None) -> None:
+    change = update(observations).where(_OF_EXPERIMENT, _column.number == number)
+    connection.execute(change.values(value=value), {"experiment": experiment})

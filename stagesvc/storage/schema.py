@@ -1,0 +1,104 @@
+"""The tables. A change here needs a migration and a new `REVISION`; a test compares the two."""
+
+from sqlalchemy import (
+    Boolean,
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    MetaData,
+    Table,
+    Text,
+)
+
+REVISION = "0002"
+
+metadata = MetaData()
+
+
+def _of_experiment() -> Column[int]:
+    return Column("experiment_id", Integer, ForeignKey("experiments.id"), primary_key=True)
+
+
+# Every writer locks this row first, which puts an experiment's changes in one order.
+experiments = Table(
+    "experiments",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("name", Text, nullable=False, unique=True),
+    Column("protocol", Text, nullable=False),  # JSON, frozen at creation
+    Column("last_entry", Integer, nullable=False),
+    Column("last_observation", Integer, nullable=False),
+    Column("finalized", Boolean, nullable=False),
+)
+
+# Running summaries, so that `log` and `status` never read all the observations.
+cells = Table(
+    "cells",
+    metadata,
+    _of_experiment(),
+    Column("cell", Integer, primary_key=True, autoincrement=False),
+    Column("count", Integer, nullable=False),
+    Column("variance", Double),  # of stage one, once it is complete
+    sqlite_with_rowid=False,
+)
+
+# No foreign key: checking one for each row doubles the time of a large import.
+observations = Table(
+    "observations",
+    metadata,
+    Column("experiment_id", Integer, primary_key=True, autoincrement=False),
+    Column("number", Integer, primary_key=True, autoincrement=False),
+    Column("cell", Integer, nullable=False),
+    Column("recorded_value", Double, nullable=False),  # never changes
+    Column("value", Double),  # after the history's corrections; NULL once void
+    Index("observations_by_cell", "experiment_id", "cell", "number"),
+    sqlite_with_rowid=False,
+)
+
+entries = Table(
+    "entries",
+    metadata,
+    _of_experiment(),
+    Column("number", Integer, primary_key=True, autoincrement=False),
+    Column("kind", Text, nullable=False),
+    Column("entry", Text, nullable=False),  # JSON
+    sqlite_with_rowid=False,
+)
+
+# Which observation came from which place in a file, to recognise the file when it comes again.
+sources = Table(
+    "sources",
+    metadata,
+    _of_experiment(),
+    Column("number", Integer, primary_key=True, autoincrement=False),
+    Column("source", Text, nullable=False),  # JSON
+)
+
+decisions = Table(
+    "decisions",
+    metadata,
+    _of_experiment(),
+    Column("decision", Text, nullable=False),  # JSON
+)
+
+tokens = Table(
+    "tokens",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("digest", Text, nullable=False, unique=True),
+    Column("role", Text, nullable=False),
+    Column("created_at", Text, nullable=False),
+    Column("revoked_at", Text),
+)
+
+# The first answer to each idempotency key.
+answers = Table(
+    "answers",
+    metadata,
+    Column("actor", Text, primary_key=True),
+    Column("key", Text, primary_key=True),
+    Column("request_digest", Text, nullable=False),
+    Column("answer", Text, nullable=False),  # JSON
+)
