@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from stagesvc import limits
 from stagesvc.errors import InputError, LimitError
-from stagesvc.names import did_you_mean, quoted
+from stagesvc.names import did_you_mean, is_printable, quoted, tidy
 
 _Choice = TypeVar("_Choice", bound=str)
 
@@ -34,6 +34,21 @@ def number(value: object, field: str, label: str | None = None) -> float:
             field=field,
         )
     return result
+
+
+def typed_number(text: str, field: str) -> float:
+    """A number as a person types it: -1.5, 2e-3, or with a Unicode minus."""
+    plain = text.strip().replace("−", "-")
+    try:
+        if "_" in plain:
+            raise ValueError(plain)
+        value = float(plain)
+    except ValueError:
+        advice = "Use a decimal point, and spaces between values" if "," in text else "Check it"
+        raise InputError(
+            f"{quoted(text)} is not a number. {advice}; nothing was changed.", field=field
+        ) from None
+    return number(value, field, f"The value {quoted(text)}")
 
 
 def positive(value: object, field: str, label: str | None = None) -> float:
@@ -84,6 +99,19 @@ def items(value: object, field: str) -> list[object]:
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
         raise InputError(f"{flag(field)} must be a list, not {quoted(value)}.", field=field)
     return list(value)
+
+
+def reason(value: object) -> str | None:
+    """A reason on one line, or None if it is blank."""
+    if not isinstance(value, str | None):
+        raise InputError(f"--reason must be text, not {quoted(value)}.", field="reason")
+    text = tidy(value or "")
+    if len(text) > limits.MAX_REASON_LENGTH or not is_printable(text):
+        raise InputError(
+            f"--reason must be printable text of at most {limits.MAX_REASON_LENGTH:,} characters.",
+            field="reason",
+        )
+    return text or None
 
 
 def keywords(given: Iterable[str], known: Collection[str]) -> None:

@@ -45,7 +45,7 @@ class TableRow:
     power: float
 
 
-class DesignKeywords(TypedDict, total=False):
+class DesignSettings(TypedDict, total=False):
     """A design as callers give it. A missing key, or None, takes the default."""
 
     groups: int | Sequence[str] | None
@@ -59,10 +59,15 @@ class DesignKeywords(TypedDict, total=False):
     power: float | None
     z: float | None
     method: Method | None
-    table: Sequence[TableRow] | None
     runs: int | None
     seed: int | None
     configuration: Configuration | None
+
+
+class DesignKeywords(DesignSettings, total=False):
+    """With the rows of the user's table, which callers may have given as a file."""
+
+    table: Sequence[TableRow] | None
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,147 @@
+"""Files that callers hand over, read on the caller's side. A server never opens a path."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from pathlib import PurePath
+from typing import Any
+
+from stagesvc import checks, limits
+from stagesvc.errors import InputError
+from stagesvc.experiments.keywords import File, Samples, Table
+from stagesvc.files.dataset import Dataset, Reading
+from stagesvc.files.options import ReadKeywords
+from stagesvc.files.source import STANDARD_STREAM, check_size, load
+from stagesvc.names import counted, listing, quoted
+from stagesvc.progress import Progress, silent
+from stagesvc.stats.design import TableRow, check_layout
+from stagesvc.stats.layout import Layout
+from stagesvc.stats.sizes import first_stage_variance
+
+TABLE_COLUMNS = tuple(field.name for field in fields(TableRow))
+_RELIABLE_PILOT = 10
+
+
+def content_of(file: File, limit: int = limits.MAX_FILE_BYTES) -> tuple[bytes, str | None]:
+    """The file's bytes, and its name without the folder."""
+    if isinstance(file, bytes):
+        check_size(len(file), limit)
+        return file, None
+    if not isinstance(file, str | os.PathLike):
+        raise InputError(
+            f"Expected a file's path or the values by group, not {quoted(file)}.", field="data"
+        )
+    return load(file, limit), None if file == STANDARD_STREAM else PurePath(file).name
+
+
+def factors_of(layout: Layout) -> dict[str, tuple[str, ...]]:
+    return {factor.name: factor.levels for factor in layout.factors}
+
+
+def read(
+    file: File,
+    keywords: ReadKeywords,
+    *,
+    factors: Mapping[str, Sequence[str]] | None = None,
+    progress: Progress = silent,
+) -> Dataset:
+    from stagesvc.files.reader import read_dataset
+
+    content, filename = content_of(file)
+    known = None if factors is None else factors_of(check_layout(None, factors))
+    return read_dataset(content, keywords, filename=filename, factors=known, progress=progress)
+
+
+def reading_notes(reading: Reading) -> tuple[str, ...]:
+    """All that the reader left out or judged, in sentences."""
+    missing = [f"Skipped {counted(reading.missing, 'missing value')}."] if reading.missing else []
+    left_out = [
+        f"Left out {counted(part.count, 'row')} ({part.reason}): "
+        f"{', '.join(map(str, part.rows))}{', …' if part.count > len(part.rows) else '.'}"
+        for part in reading.left_out
+    ]
+    return (*missing, *left_out, *reading.notes)
+
+
+def refuse_reading_settings(keywords: ReadKeywords) -> None:
+    for key, value in keywords.items():
+        if value is not False:
+            raise InputError(
+                f"{checks.flag(key)} says how to read a file, and there is none. Drop it.",
+                field=key,
+            )
+
+
+def with_table(request: dict[str, Any], table: Table | None) -> dict[str, Any]:
+    if table is None:
+        return request
+    if isinstance(table, str | bytes | os.PathLike):
+        from stagesvc.files.records import read_records
+
+        content, filename = content_of(table)
+        records = read_records(content, TABLE_COLUMNS, filename=filename)
+        return {**request, "table": [_table_row(record) for record in records]}
+    return {**request, "table": [_table_row(row) for row in checks.items(table, "table")]}
+
+
+def _table_row(row: object) -> TableRow:
+    cells = vars(row) if isinstance(row, TableRow) else row
+    if not isinstance(cells, Mapping) or set(cells) != set(TABLE_COLUMNS):
+        raise InputError(f"Each row of --table needs {listing(TABLE_COLUMNS)}.", field="table")
+    values = {key: checks.number(cells[key], "table", f"The table's {key}") for key in cells}
+    groups, n0 = values.pop("groups"), values.pop("n0")
+    if not (groups.is_integer() and n0.is_integer()):
+        raise InputError("The table's groups and n0 must be whole numbers.", field="table")
+    return TableRow(groups=int(groups), n0=int(n0), **values)
+
+
+def with_pilot(
+    request: dict[str, Any], pilot: File | Samples | None
+) -> tuple[dict[str, Any], tuple[str, ...]]:
+    """The request with the pilot's standard deviations as `sd`, and notes on them."""
+    if pilot is None:
+        return request, ()
+    if "sd" in request:
+        raise InputError("Give --sd or --pilot, not both.", field="pilot")
+    groups, factors = request.get("groups"), request.get("factors")
+    named = None if isinstance(groups, int | None) and factors is None else _layout(request)
+    notes: tuple[str, ...] = ()
+    if not isinstance(pilot, Mapping):
+        dataset = read(pilot, {}, factors=None if named is None else factors_of(named))
+        pilot, notes = dataset.samples(), reading_notes(dataset.reading)
+    if named is None:  # the pilot names the groups
+        if groups not in (None, len(pilot)):
+            raise InputError(
+                f"The pilot data have {counted(len(pilot), 'group')}, and the design has {groups}. "
+                "Make them agree, or leave out --groups.",
+                field="pilot",
+            )
+        request = {**request, "groups": list(pilot)}
+    layout = _layout(request)
+    by_cell = {
+        layout.cell_index(name, "pilot"): checks.items(values, "pilot")
+        for name, values in pilot.items()
+    }
+    sd = [_pilot_sd(name, by_cell.get(cell, [])) for cell, name in enumerate(layout.cells)]
+    if (smallest := min(map(len, by_cell.values()))) < _RELIABLE_PILOT:
+        notes += (
+            f"The pilot has as few as {smallest} values in a group, so its standard deviations "
+            "are rough, and the real sizes may be far from these.",
+        )
+    return {**request, "sd": sd}, notes
+
+
+def _layout(request: Mapping[str, object]) -> Layout:
+    return check_layout(request.get("groups"), request.get("factors"))
+
+
+def _pilot_sd(name: str, given: Sequence[object]) -> float:
+    values = [checks.number(value, "pilot", "A pilot value") for value in given]
+    if len(set(values)) < 2:
+        raise InputError(
+            f"The pilot data need at least two different values for group {quoted(name)}. "
+            "Add some, or guess the standard deviations with --sd.",
+            field="pilot",
+        )
+    return math.sqrt(first_stage_variance(values))

@@ -1,0 +1,286 @@
+"""The one interface of a local database and of a server."""
+
+import numbers
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Self, Unpack
+
+from stagesvc import checks, limits
+from stagesvc.errors import InputError
+from stagesvc.experiments import inputs, outputs
+from stagesvc.experiments.archive import Archive
+from stagesvc.experiments.calculator import Calculator
+from stagesvc.experiments.keywords import (
+    CreateKeywords,
+    File,
+    Path,
+    Request,
+    Table,
+    as_request,
+)
+from stagesvc.experiments.results import (
+    AmendmentReceipt,
+    Conclusion,
+    ExperimentPage,
+    HistoryPage,
+    ImportReceipt,
+    NewToken,
+    ObservationPage,
+    Outlook,
+    Receipt,
+    Role,
+    RunSheet,
+    Status,
+    Token,
+    Verification,
+)
+from stagesvc.files.options import ReadKeywords
+from stagesvc.files.source import save
+from stagesvc.names import quoted
+from stagesvc.progress import Progress, silent
+
+DEFAULT_PAGE = 1_000
+
+
+class Service(Calculator, ABC):
+    """What `stagesvc.connect` returns. Each write is stored whole, or not at all.
+
+    A write that repeats an `idempotency_key` changes nothing and returns the first answer.
+    """
+
+    def create(
+        self,
+        name: str,
+        *,
+        table: Table | None = None,
+        idempotency_key: str | None = None,
+        progress: Progress = silent,
+        **keywords: Unpack[CreateKeywords],
+    ) -> Status:
+        """Plan an experiment and store it. The plan never changes afterwards."""
+        request = inputs.with_table(as_request(keywords, CreateKeywords), table)
+        return self._create(name, request, idempotency_key, progress)
+
+    @abstractmethod
+    def list(self, *, after: int = 0, limit: int = DEFAULT_PAGE) -> ExperimentPage:
+        """The experiments, oldest first."""
+
+    @abstractmethod
+    def status(self, name: str, *, budget: int | None = None) -> Status:
+        """What to measure next. With `budget`, how best to divide that many more observations."""
+
+    def log(
+        self,
+        name: str,
+        group: str,
+        *values: float | Iterable[float],
+        idempotency_key: str | None = None,
+    ) -> Receipt:
+        """Add values to one group, given one by one or as a list, in the order measured."""
+        flat = [
+            each
+            for value in values
+            for each in (value if _is_collection(value) else [value])  # type: ignore[union-attr]
+        ]
+        return self.record(name, [(group, each) for each in flat], idempotency_key=idempotency_key)
+
+    def record(
+        self,
+        name: str,
+        observations: Iterable[tuple[str, object] | Mapping[str, object]],
+        *,
+        idempotency_key: str | None = None,
+    ) -> Receipt:
+        """Add observations of any groups: (group, value) pairs, or {"group": …, "value": …}."""
+        pairs = [_pair(each) for each in checks.items(observations, "observations")]
+        if not pairs:
+            raise InputError("Give at least one value.", field="observations")
+        return self._record(name, pairs, idempotency_key)
+
+    def import_file(
+        self,
+        name: str,
+        file: File,
+        *,
+        filename: str | None = None,
+        sync: bool = False,
+        append: bool = False,
+        dry_run: bool = False,
+        idempotency_key: str | None = None,
+        progress: Progress = silent,
+        **keywords: Unpack[ReadKeywords],
+    ) -> ImportReceipt:
+        """Add a file's observations. A file that repeats stored ones needs `sync` or `append`."""
+        if sync and append:
+            raise InputError("Give --sync or --append, not both.", field="sync")
+        content, own_name = inputs.content_of(file)
+        request = as_request(keywords, ReadKeywords)
+        request |= {"sync": bool(sync), "append": bool(append), "dry_run": bool(dry_run)}
+        if label := outputs.printable_name(filename or own_name or ""):
+            request["filename"] = label
+        return self._import_file(name, content, request, idempotency_key, progress)
+
+    @abstractmethod
+    def observations(
+        self, name: str, *, after: int = 0, limit: int = DEFAULT_PAGE
+    ) -> ObservationPage:
+        """The observations with an id above `after`, in recorded order."""
+
+    @abstractmethod
+    def history(self, name: str, *, after: int = 0, limit: int = DEFAULT_PAGE) -> HistoryPage:
+        """Who did what, when and why, oldest first."""
+
+    def correct(
+        self, name: str, id: int, value: float, *, reason: str, idempotency_key: str | None = None
+    ) -> AmendmentReceipt:
+        """Give an observation a new value. The old one stays in the history."""
+        value = checks.number(value, "value", "The value")
+        return self._amend(name, _id(id), value, _required(reason), idempotency_key)
+
+    def void(
+        self, name: str, id: int, *, reason: str, idempotency_key: str | None = None
+    ) -> AmendmentReceipt:
+        """Take an observation out of the analysis. It stays in the history."""
+        return self._amend(name, _id(id), None, _required(reason), idempotency_key)
+
+    @abstractmethod
+    def outlook(self, name: str) -> Outlook:
+        """The power that a decision now would have. It decides nothing and shows no mean."""
+
+    @abstractmethod
+    def finalize(
+        self,
+        name: str,
+        *,
+        cut_short: bool = False,
+        reason: str | None = None,
+        idempotency_key: str | None = None,
+    ) -> Conclusion:
+        """Decide, once and for good. Asking again returns the same decision."""
+
+    @abstractmethod
+    def decision(self, name: str) -> Conclusion:
+        """The stored decision."""
+
+    @abstractmethod
+    def verify(self, name: str) -> Verification:
+        """Recompute the stored decision from the stored observations and history."""
+
+    def sheet(self, name: str, output: Path | None = None, *, seed: int | None = None) -> RunSheet:
+        """The measurements still needed, in random order; `output` is a .csv or .xlsx file."""
+        format = None if output is None else outputs.format_of(output, ("csv", "xlsx"))
+        sheet = self._sheet(name, None if seed is None else checks.seed(seed))
+        if output is not None and format is not None:
+            save(output, outputs.sheet_file(sheet, format))
+        return sheet
+
+    def export(self, name: str, output: Path | None = None) -> Archive:
+        """The whole experiment. A .json `output` can be restored; .csv or .xlsx holds the data."""
+        format = None if output is None else outputs.format_of(output, ("json", "csv", "xlsx"))
+        archive = self._export(name)
+        if output is not None and format is not None:
+            save(output, outputs.export_file(archive, format))
+        return archive
+
+    def restore(
+        self, file: File | Archive, *, name: str | None = None, idempotency_key: str | None = None
+    ) -> Status:
+        """Store an exported experiment, under its own name or under `name`."""
+        if isinstance(file, Archive):
+            file = outputs.export_file(file, "json")
+        content, _ = inputs.content_of(file, limits.MAX_EXPORT_BYTES)
+        return self._restore(content, name, idempotency_key)
+
+    def report(self, name: str, output: Path | None = None) -> str:
+        """One self-contained HTML page: the report, or before the decision the protocol."""
+        if output is not None:
+            outputs.format_of(output, ("html", "htm"))
+        page = self._report(name)
+        if output is not None:
+            save(output, page.encode())
+        return page
+
+    @abstractmethod
+    def add_token(self, name: str, role: Role) -> NewToken:
+        """Issue a token. From the first one on, a server asks everyone for theirs."""
+
+    @abstractmethod
+    def tokens(self) -> tuple[Token, ...]:
+        """All tokens ever issued, without their secrets."""
+
+    @abstractmethod
+    def revoke_token(self, name: str) -> Token:
+        """Stop a token from working."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Release the connections."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_exception: object) -> None:
+        self.close()
+
+    @abstractmethod
+    def _create(
+        self, name: str, request: Request, key: str | None, progress: Progress
+    ) -> Status: ...
+
+    @abstractmethod
+    def _record(
+        self, name: str, observations: Sequence[tuple[str, float]], key: str | None
+    ) -> Receipt: ...
+
+    @abstractmethod
+    def _import_file(
+        self, name: str, content: bytes, request: Request, key: str | None, progress: Progress
+    ) -> ImportReceipt: ...
+
+    @abstractmethod
+    def _amend(
+        self, name: str, id: int, value: float | None, reason: str, key: str | None
+    ) -> AmendmentReceipt:
+        """A correction, or with no value a void."""
+
+    @abstractmethod
+    def _sheet(self, name: str, seed: int | None) -> RunSheet: ...
+
+    @abstractmethod
+    def _export(self, name: str) -> Archive: ...
+
+    @abstractmethod
+    def _restore(self, content: bytes, name: str | None, key: str | None) -> Status: ...
+
+    @abstractmethod
+    def _report(self, name: str) -> str: ...
+
+
+def _is_collection(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+
+
+def _pair(observation: object) -> tuple[str, float]:
+    match observation:
+        case {"group": group, "value": value} | (group, value) if isinstance(
+            group, str | numbers.Integral
+        ):
+            return str(group), checks.number(value, "value", "A value")
+    raise InputError(
+        f"An observation is a group's name and a value, not {quoted(observation)}.",
+        field="observations",
+    )
+
+
+def _id(id: object) -> int:
+    if isinstance(id, numbers.Integral) and 0 < int(id) <= limits.MAX_ID:
+        return int(id)
+    raise InputError(
+        f"{quoted(id)} is not an observation's id. `stagesvc observations` lists them.", field="id"
+    )
+
+
+def _required(reason: object) -> str:
+    if (text := checks.reason(reason)) is None:
+        raise InputError("Say why with --reason; it goes into the history.", field="reason")
+    return text

@@ -1,0 +1,172 @@
+"""The rules of an experiment's life: stages, required sizes and what to do next. No storage."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from stagesvc import limits
+from stagesvc.experiments.results import GroupStatus, Observation, Protocol, State, Status
+from stagesvc.figures import figure, size
+from stagesvc.names import listing, quoted
+from stagesvc.stats.extreme_weights import extreme_weights_warning
+from stagesvc.stats.results import Decision, Plan
+from stagesvc.stats.sizes import first_stage_variance, required_size
+
+Row = tuple[int, int, float, float | None]
+"""An observation's id, cell, recorded value and present value (None once void)."""
+
+_MOST_WARNINGS_OF_A_KIND = 3
+
+
+class Tally(NamedTuple):
+    """All that the rules need to know of a cell: no mean can leak from it."""
+
+    size: int
+    variance: float | None
+
+
+def tally_of(count: int, first_values: Sequence[float], n0: int) -> Tally:
+    return Tally(count, first_stage_variance(first_values[:n0]) if count >= n0 else None)
+
+
+def required_of(tally: Tally, plan: Plan) -> int | None:
+    return required_size(tally.variance, plan.z, plan.n0) if tally.variance else None
+
+
+def samples_of(rows: Iterable[Row], cells: int) -> list[list[float]]:
+    samples: list[list[float]] = [[] for _ in range(cells)]
+    for _, cell, _, value in rows:
+        if value is not None:
+            samples[cell].append(value)
+    return samples
+
+
+def status_of(name: str, protocol: Protocol, tallies: Sequence[Tally], finalized: bool) -> Status:
+    plan = protocol.plan
+    groups = tuple(
+        _group_status(cell, tally, plan, finalized)
+        for cell, tally in zip(plan.layout.cells, tallies, strict=True)
+    )
+    state = _state(groups, finalized)
+    return Status(
+        name=name,
+        state=state,
+        next_step=_next_step(state, groups),
+        count=sum(group.count for group in groups),
+        groups=groups,
+        plan=plan,
+        control=protocol.control,
+        unit=protocol.unit,
+        created_at=protocol.created_at,
+        created_by=protocol.created_by,
+        warnings=() if finalized else tuple(_warnings(groups, plan)),
+    )
+
+
+def place(
+    rows: Iterable[Row], status: Status, decision: Decision | None, before: Mapping[int, int]
+) -> Iterator[Observation]:
+    """Give each row its stage. `before` counts each cell's valid observations ahead of the rows."""
+    n0 = status.plan.n0 if decision is None else decision.n0
+    used = (
+        [group.required for group in status.groups]
+        if decision is None
+        else [group.count for group in decision.groups]
+    )
+    seen = Counter(before)
+    for id, cell, recorded_value, value in rows:
+        seen[cell] += value is not None
+        yield Observation(
+            id=id,
+            group=status.groups[cell].name,
+            value=value,
+            recorded_value=recorded_value,
+            stage=None if value is None else 1 if seen[cell] <= n0 else 2,
+            surplus=value is not None and seen[cell] > (used[cell] or seen[cell]),
+        )
+
+
+def still_needed(groups: Sequence[GroupStatus]) -> str:
+    return listing(
+        [
+            f"{size(group.to_measure)} more of {quoted(group.name)}"
+            for group in groups
+            if group.to_measure
+        ]
+    )
+
+
+def constant_stage_warning(groups: Sequence[GroupStatus], n0: int) -> str | None:
+    if not (constant := [quoted(group.name) for group in groups if group.variance == 0]):
+        return None
+    return (
+        f"The first {n0:,} values of {listing(constant)} are all equal, so the variance is 0 and "
+        "the method cannot size or weight a second stage. The data are kept. If they were rounded, "
+        "enter the full readings with `correct`. If the instrument is too coarse, `void` them and "
+        "measure again with a finer one. Otherwise `export` the data and `analyze` them with a "
+        "rank test."
+    )
+
+
+def _group_status(name: str, tally: Tally, plan: Plan, finalized: bool) -> GroupStatus:
+    required = required_of(tally, plan)
+    shortfall = max((required or plan.n0) - tally.size, 0)
+    return GroupStatus(
+        name=name,
+        count=tally.size,
+        required=required,
+        remaining=None if required is None else shortfall,
+        variance=tally.variance,
+        to_measure=0 if finalized else shortfall,
+        surplus=0 if required is None else max(tally.size - required, 0),
+    )
+
+
+def _state(groups: Sequence[GroupStatus], finalized: bool) -> State:
+    if finalized:
+        return "finalized"
+    if any(group.required is None for group in groups):
+        return "stage_one"
+    return "stage_two" if any(group.remaining for group in groups) else "ready"
+
+
+def _next_step(state: State, groups: Sequence[GroupStatus]) -> str:
+    if state == "finalized":
+        return "The decision is made, and the experiment takes no more changes."
+    if state == "ready":
+        return "Every group has its required size. Finalize the experiment to get the verdict."
+    if not (needed := still_needed(groups)):
+        return "The experiment cannot go on until its constant first stage is mended."
+    if any(group.variance is None for group in groups):
+        return f"Measure {needed}. A group learns its final size when its first stage is in."
+    return f"Measure {needed}."
+
+
+def _warnings(groups: Sequence[GroupStatus], plan: Plan) -> Iterator[str]:
+    if constant := constant_stage_warning(groups, plan.n0):
+        yield constant
+    if (total := sum(group.required or plan.n0 for group in groups)) > limits.MAX_OBSERVATIONS:
+        largest = max(groups, key=lambda group: group.required or 0)
+        yield (
+            f"The experiment needs {size(total)} observations, past the limit of "
+            f"{limits.MAX_OBSERVATIONS:,}. Check that δ* "
+            f"({figure(min(effect.delta_star for effect in plan.effects))}) is in the same units "
+            f"as the data, and look for a mistyped value in {quoted(largest.name)}. It can still "
+            "be finalized with --cut-short."
+        )
+    extreme = [
+        warning
+        for group in groups
+        if group.variance
+        and (warning := extreme_weights_warning(group.name, group.variance, plan.z, plan.n0))
+    ]
+    yield from extreme[:_MOST_WARNINGS_OF_A_KIND]
+    if len(extreme) > _MOST_WARNINGS_OF_A_KIND:
+        yield f"The same holds for {len(extreme) - _MOST_WARNINGS_OF_A_KIND} more of the groups."
+    if surplus := [
+        f"{group.surplus:,} in {quoted(group.name)}" for group in groups if group.surplus
+    ]:
+        yield (
+            f"Values beyond the required size are kept as surplus ({listing(surplus)}). A "
+            "two-stage decision does not use them."
+        )

@@ -1,0 +1,260 @@
+"""The service on a database. Each use case that changes something is one transaction."""
+
+import copy
+import getpass
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Self, TypeVar
+
+from sqlalchemy import Connection
+
+from stagesvc import checks, limits
+from stagesvc.experiments import access, browsing, deciding, inputs, recording
+from stagesvc.experiments.archive import Archive
+from stagesvc.experiments.interface import DEFAULT_PAGE, Service
+from stagesvc.experiments.keywords import Path, Request, Samples, only
+from stagesvc.experiments.ledger import Ledger, new_name, now
+from stagesvc.experiments.outputs import printable_name
+from stagesvc.experiments.results import (
+    AmendmentReceipt,
+    Conclusion,
+    ExperimentPage,
+    HistoryPage,
+    ImportReceipt,
+    NewToken,
+    ObservationPage,
+    Outlook,
+    Protocol,
+    Receipt,
+    Role,
+    RunSheet,
+    Status,
+    Token,
+    Verification,
+)
+from stagesvc.experiments.transactions import Write
+from stagesvc.files.options import ReadKeywords
+from stagesvc.names import clean_name
+from stagesvc.progress import Progress
+from stagesvc.stats.design import DesignKeywords, check_design
+from stagesvc.stats.results import Plan
+from stagesvc.storage.database import Database
+from stagesvc.version import __version__
+
+_Answer = TypeVar("_Answer")
+
+
+class LocalService(Service):
+    """Thread-safe. `stagesvc.connect` builds one, and supplies the renderer of reports."""
+
+    def __init__(
+        self,
+        location: Path | None,
+        render_report: Callable[[Archive], str],
+        actor: str | None = None,
+    ) -> None:
+        self.database = Database(location)
+        self.actor = printable_name(actor or _login_name())
+        self._render_report = render_report
+
+    def acting_as(self, actor: str) -> Self:
+        """The same database, with changes recorded under another name."""
+        other = copy.copy(self)
+        other.actor = actor
+        return other
+
+    def authenticate(self, secret: str | None) -> access.Identity:
+        with self.database.reading() as connection:
+            return access.authenticate(connection, secret)
+
+    def close(self) -> None:
+        self.database.close()
+
+    def list(self, *, after: int = 0, limit: int = DEFAULT_PAGE) -> ExperimentPage:
+        with self.database.reading() as connection:
+            return browsing.experiment_page(connection, *browsing.check_page(after, limit))
+
+    def status(self, name: str, *, budget: int | None = None) -> Status:
+        with self._reading(name) as ledger:
+            status = ledger.status()
+        if budget is None:
+            return status
+        budget = checks.whole(budget, "budget", 0, limits.MAX_OBSERVATIONS)
+        return replace(status, allocation=deciding.allocation(status, budget))
+
+    def observations(
+        self, name: str, *, after: int = 0, limit: int = DEFAULT_PAGE
+    ) -> ObservationPage:
+        with self._reading(name) as ledger:
+            return browsing.observation_page(ledger, *browsing.check_page(after, limit))
+
+    def history(self, name: str, *, after: int = 0, limit: int = DEFAULT_PAGE) -> HistoryPage:
+        with self._reading(name) as ledger:
+            return browsing.history_page(ledger, *browsing.check_page(after, limit))
+
+    def outlook(self, name: str) -> Outlook:
+        with self._reading(name) as ledger:
+            ledger.refuse_if_finalized()
+            evidence = deciding.gather(ledger, cut_short=True)
+        return deciding.outlook(evidence)
+
+    def finalize(
+        self,
+        name: str,
+        *,
+        cut_short: bool = False,
+        reason: str | None = None,
+        idempotency_key: str | None = None,
+    ) -> Conclusion:
+        reason = checks.reason(reason)
+        write = self._write(idempotency_key, Conclusion, "finalize", name, bool(cut_short), reason)
+        with self._reading(name) as ledger:
+            evidence = None if ledger.row.finalized else deciding.gather(ledger, cut_short)
+        # Computed without the lock, so that it holds up nobody's logging.
+        decision = evidence and deciding.weigh(evidence)
+
+        def store(ledger: Ledger) -> Conclusion:
+            if stored := ledger.decision():
+                return stored
+            if decision and evidence and evidence.last_entry == ledger.row.last_entry:
+                return deciding.store(ledger, self.actor, decision, reason)
+            # A write got in between. It was acknowledged, so it must be in the decision.
+            again = deciding.weigh(deciding.gather(ledger, cut_short))
+            return deciding.store(ledger, self.actor, again, reason)
+
+        return write.run_on(name, store)
+
+    def decision(self, name: str) -> Conclusion:
+        with self._reading(name) as ledger:
+            return ledger.require_decision("Finalize it first.")
+
+    def verify(self, name: str) -> Verification:
+        from stagesvc.experiments.restoring import archive_of
+        from stagesvc.experiments.verification import verify
+
+        with self._reading(name) as ledger:
+            decision = ledger.require_decision("There is nothing to verify until it is finalized.")
+            return verify(archive_of(ledger), decision, ledger.rows())
+
+    def add_token(self, name: str, role: Role) -> NewToken:
+        write = self._write(None, NewToken)
+        return write.run(lambda connection: access.add_token(connection, name, role))
+
+    def tokens(self) -> tuple[Token, ...]:
+        with self.database.reading() as connection:
+            return access.list_tokens(connection)
+
+    def revoke_token(self, name: str) -> Token:
+        with self.database.writing() as connection:
+            return access.revoke_token(connection, name)
+
+    def _create(self, name: str, request: Request, key: str | None, progress: Progress) -> Status:
+        from stagesvc.stats.planning import make_plan
+
+        name = new_name(name, "An experiment's name")
+        design = check_design(only(DesignKeywords, request))
+        layout, control, unit = design.layout, request.get("control"), request.get("unit")
+        if control is not None:
+            control = layout.cells[layout.cell_index(control, "control")]
+        unit = clean_name(unit, "The unit", "unit") if unit else None
+        write = self._write(key, Status, "create", name, design, control, unit)
+        protocol = Protocol(
+            plan=make_plan(design, progress),
+            control=control,
+            unit=unit,
+            created_at=now(),
+            created_by=self.actor,
+            version=__version__,
+        )
+
+        def start(connection: Connection) -> Status:
+            ledger = Ledger.start(connection, name, protocol)
+            ledger.note("created", self.actor, at=protocol.created_at)
+            return ledger.status()
+
+        return write.run(start)
+
+    def _record(
+        self, name: str, observations: Sequence[tuple[str, float]], key: str | None
+    ) -> Receipt:
+        write = self._write(key, Receipt, "record", name, observations)
+        return write.run_on(name, lambda ledger: recording.record(ledger, self.actor, observations))
+
+    def _import_file(
+        self, name: str, content: bytes, request: Request, key: str | None, progress: Progress
+    ) -> ImportReceipt:
+        from stagesvc.experiments.importing import import_dataset
+        from stagesvc.files.reader import read_dataset
+
+        with self._reading(name) as ledger:
+            factors = inputs.factors_of(ledger.layout)
+        dataset = read_dataset(
+            content,
+            only(ReadKeywords, request),
+            filename=request.get("filename"),
+            factors=factors,
+            progress=progress,
+        )
+
+        def add(ledger: Ledger) -> ImportReceipt:
+            return import_dataset(ledger, self.actor, dataset, request, progress)
+
+        if request["dry_run"]:
+            with self._reading(name) as ledger:
+                return add(ledger)
+        write = self._write(key, ImportReceipt, "import", name, content, sorted(request.items()))
+        return write.run_on(name, add)
+
+    def _amend(
+        self, name: str, id: int, value: float | None, reason: str, key: str | None
+    ) -> AmendmentReceipt:
+        write = self._write(key, AmendmentReceipt, "amend", name, id, value, reason)
+        return write.run_on(
+            name, lambda ledger: recording.amend(ledger, self.actor, id, value, reason)
+        )
+
+    def _sheet(self, name: str, seed: int | None) -> RunSheet:
+        from stagesvc.experiments.sheets import run_sheet
+
+        return run_sheet(self.status(name), seed)
+
+    def _export(self, name: str) -> Archive:
+        from stagesvc.experiments.restoring import archive_of
+
+        with self._reading(name) as ledger:
+            return archive_of(ledger)
+
+    def _restore(self, content: bytes, name: str | None, key: str | None) -> Status:
+        from stagesvc.experiments.restoring import read_archive, restore
+
+        archive = read_archive(content)
+        chosen = new_name(archive.name if name is None else name, "An experiment's name")
+        write = self._write(key, Status, "restore", chosen, content)
+        return write.run(lambda connection: restore(connection, archive, chosen))
+
+    def _report(self, name: str) -> str:
+        return self._render_report(self._export(name))
+
+    def _finalized_data(self, name: str) -> tuple[Samples, Plan]:
+        with self._reading(name) as ledger:
+            ledger.require_decision(
+                "Looking at the means before the decision would void its error rates, so finalize "
+                "it first."
+            )
+            return dict(zip(ledger.layout.cells, ledger.samples(), strict=True)), ledger.plan
+
+    @contextmanager
+    def _reading(self, name: str) -> Iterator[Ledger]:
+        with self.database.reading() as connection:
+            yield Ledger.open(connection, name)
+
+    def _write(self, key: str | None, answer: type[_Answer], *request: object) -> Write[_Answer]:
+        return Write(self.database, self.actor, key, request, answer)
+
+
+def _login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # a container's user may have no name
+        return "unknown"

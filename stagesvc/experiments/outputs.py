@@ -1,0 +1,78 @@
+"""Run sheets, exports and tables as files."""
+
+from collections.abc import Sequence
+from pathlib import PurePath
+from typing import Literal, TypeVar
+
+from stagesvc import documents, limits
+from stagesvc.errors import InputError
+from stagesvc.experiments.archive import Archive, Replay
+from stagesvc.experiments.inputs import TABLE_COLUMNS
+from stagesvc.experiments.keywords import Path
+from stagesvc.experiments.results import RunSheet
+from stagesvc.names import fold, is_printable, quoted, tidy
+from stagesvc.stats.design import TableRow
+from stagesvc.stats.layout import Layout
+
+TableFormat = Literal["csv", "xlsx"]
+ExportFormat = Literal["json", "csv", "xlsx"]
+
+_Format = TypeVar("_Format", bound=str)
+
+
+def format_of(output: Path, formats: Sequence[_Format]) -> _Format:
+    """By the name's ending; the first format for a name with none, such as "-"."""
+    ending = PurePath(output).suffix.lower().removeprefix(".") or formats[0]
+    for format in formats:
+        if format == ending:
+            return format
+    raise InputError(
+        f"Cannot write {quoted(PurePath(output).name)}. End the name with "
+        f"{' or '.join('.' + format for format in formats)}.",
+        field="output",
+    )
+
+
+def printable_name(filename: str) -> str:
+    """A file's name as the history keeps it."""
+    return tidy("".join(filter(is_printable, filename[: limits.MAX_NAME_LENGTH])))
+
+
+def sheet_file(sheet: RunSheet, format: TableFormat) -> bytes:
+    from stagesvc.files.writer import write_table
+
+    layout = Layout(sheet.factors)
+    levels = dict(zip(layout.cells, layout.cell_levels, strict=True))
+    return write_table(
+        _header(layout, "run"),
+        ((number, *levels[run.group], run.stage, None) for number, run in enumerate(sheet.runs, 1)),
+        format,
+    )
+
+
+def export_file(archive: Archive, format: ExportFormat) -> bytes:
+    if format == "json":
+        return documents.pretty(archive).encode() + b"\n"
+    from stagesvc.files.writer import write_table
+
+    layout = archive.protocol.plan.layout
+    levels = dict(zip(layout.cells, layout.cell_levels, strict=True))
+    rows = (
+        (each.id, *levels[each.group], each.stage, each.value, "surplus" if each.surplus else None)
+        for each in Replay(archive).observations()
+        if each.value is not None
+    )
+    return write_table(_header(layout, "id", "note"), rows, format)
+
+
+def table_file(rows: Sequence[TableRow], format: TableFormat) -> bytes:
+    from stagesvc.files.writer import write_table
+
+    return write_table(TABLE_COLUMNS, (tuple(vars(row).values()) for row in rows), format)
+
+
+def _header(layout: Layout, first: str, *last: str) -> list[str]:
+    factors = [factor.name for factor in layout.factors]
+    taken = set(map(fold, factors))
+    first, *rest = (f"row {name}" if name in taken else name for name in (first, *last))
+    return [first, *factors, "stage", "value", *rest]
