@@ -1,7 +1,7 @@
 """What the companion analyses return. The fields are the JSON. No numpy here.
 
 Groups are always in the order given, and a count never includes a missing value. Where
-`p_value_is_bound` is true, the p-value is too small to represent and `p_value` is an upper bound.
+`p_value_is_bound` is true, the p-value is too small to resolve and `p_value` is an upper bound.
 """
 
 from dataclasses import dataclass, field

@@ -1,0 +1,126 @@
+"""Warnings that a method is unsafe for the data at hand. A method's table entry lists its own."""
+
+import math
+from collections.abc import Callable, Iterable
+
+from stagesvc.companions.diagnostics import NOTABLE_SD_RATIO, Diagnosis
+from stagesvc.companions.groups import Groups
+from stagesvc.stats.outliers import describe_suspect
+
+Caution = Callable[[Diagnosis], str | None]
+
+# For `rough_variances`: about where a simulated 5% test of normal data rejects 7% of the time.
+WELCH_LIMIT = 0.06
+JAMES_LIMIT = 0.25
+_ENOUGH_VALUES = 5
+_ENOUGH_FOR_SKEWED_MEANS = 100
+
+
+def warnings_for(groups: Groups, cautions: Iterable[Caution]) -> tuple[str, ...]:
+    diagnosis = Diagnosis(groups)
+    return tuple(filter(None, (caution(diagnosis) for caution in cautions)))
+
+
+def unequal_spread(instead: str) -> Caution:
+    def caution(diagnosis: Diagnosis) -> str | None:
+        if not diagnosis.spreads_differ:
+            return None
+        return (
+            f"This method assumes equal spread, but {spread_text(diagnosis)}, so its error rate "
+            f"may be far from the stated one. Use {instead}."
+        )
+
+    return caution
+
+
+def outliers(instead: str) -> Caution:
+    def caution(diagnosis: Diagnosis) -> str | None:
+        found = [
+            (name, suspect)
+            for name, suspects in zip(diagnosis.groups.names, diagnosis.suspects, strict=True)
+            for suspect in suspects
+        ]
+        if not found:
+            return None
+        name, suspect = max(found, key=lambda pair: (abs(pair[1].value), pair[0]))
+        others = f" The describe command finds {len(found) - 1:,} more." if found[1:] else ""
+        return (
+            f"{describe_suspect(suspect, name)}{others} One stray value can hide a real "
+            f"difference from this method: correct it, or use {instead}."
+        )
+
+    return caution
+
+
+def skewness(instead: str) -> Caution:
+    def caution(diagnosis: Diagnosis) -> str | None:
+        if diagnosis.groups.sizes.min() >= _ENOUGH_FOR_SKEWED_MEANS or not diagnosis.is_skewed:
+            return None
+        return (
+            "The data are skewed, so this method may find a false difference more often than "
+            f"stated. Analyze the logarithms, or use {instead}."
+        )
+
+    return caution
+
+
+def small_groups(consequence: str) -> Caution:
+    def caution(diagnosis: Diagnosis) -> str | None:
+        small = diagnosis.groups.sizes < _ENOUGH_VALUES
+        if not small.any():
+            return None
+        return (
+            f"There are fewer than {_ENOUGH_VALUES} values in {diagnosis.groups.named(small)}, "
+            f"so {consequence}."
+        )
+
+    return caution
+
+
+small_for_huber = small_groups("Huber's method may find a false difference more often than stated")
+
+
+def variances_are_rough(groups: Groups, limit: float, exempt_groups: int = 3) -> bool:
+    """Weighting by estimated variances turns liberal as Σ(1/df²)/√k grows."""
+    dfs = groups.sizes - 1
+    roughness = float((1 / dfs**2).sum()) / math.sqrt(groups.k) * (1 - exempt_groups / groups.k)
+    return roughness > limit or (groups.k > 2 and bool(dfs.min() == 1))
+
+
+def rough_variances(limit: float, instead: str, *, exempt_groups: int = 3) -> Caution:
+    def caution(diagnosis: Diagnosis) -> str | None:
+        if not variances_are_rough(diagnosis.groups, limit, exempt_groups):
+            return None
+        return (
+            "The groups are too small, for their number, to estimate each variance well, so this "
+            f"method finds a false difference more often than stated. Use {instead}."
+        )
+
+    return caution
+
+
+def constant_groups(diagnosis: Diagnosis) -> str | None:
+    constant = (diagnosis.groups.squares == 0) & (diagnosis.groups.sizes > 1)
+    if not constant.any():
+        return None
+    return (
+        f"The values do not vary within {diagnosis.groups.named(constant)}. If that comes from "
+        "rounding or a detection limit, the result overstates the precision."
+    )
+
+
+def manly_model(diagnosis: Diagnosis) -> str | None:
+    if diagnosis.sd_ratio < NOTABLE_SD_RATIO:
+        return None
+    return (
+        "Manly's tests assume that one fixed set of values was dealt out to the groups and then "
+        f"rescaled. Here {spread_text(diagnosis)}: if the groups are independent samples, a 5% "
+        "test can find a false difference 10 to 17% of the time. Use --test permutation-welch."
+    )
+
+
+def spread_text(diagnosis: Diagnosis) -> str:
+    if math.isinf(diagnosis.sd_ratio):
+        return "some groups vary and others hardly do"
+    ratio = float(f"{diagnosis.sd_ratio:.2g}")
+    return f"the largest standard deviation is {ratio:g} times the smallest"

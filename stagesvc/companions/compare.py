@@ -1,0 +1,102 @@
+"""Which pairs of groups differ, with the chance of any false difference held to alpha."""
+
+from stagesvc.companions import cautions, pairwise, stepdown
+from stagesvc.companions.groups import Groups, checked_arithmetic
+from stagesvc.companions.options import DEFAULT_COMPARE_METHOD, CompareKeywords, CompareMethod
+from stagesvc.companions.pairwise import PairOutcome
+from stagesvc.companions.results import ComparedPair, Comparison
+from stagesvc.companions.samples import Data, check_samples, missing_warnings
+from stagesvc.companions.settings import Method, check_settings
+from stagesvc.companions.tails import bounded
+from stagesvc.companions.wording import comparison_conclusion
+from stagesvc.progress import Progress, silent
+
+_SPREAD = cautions.unequal_spread("--method games-howell")
+_MEANS = (
+    cautions.outliers("--method huber-kramer"),
+    cautions.skewness("anom --method panom-asymmetric"),
+    cautions.constant_groups,
+)
+_POOLED = (_SPREAD, *_MEANS)
+_WELCH = (*_MEANS, cautions.small_groups("a false difference may be found more often than stated"))
+_JAMES = (*_MEANS, cautions.rough_variances(cautions.JAMES_LIMIT, "--method tamhane"))
+_HUBER = (_SPREAD, cautions.small_for_huber)
+
+METHODS: dict[CompareMethod, Method[PairOutcome]] = {
+    "games-howell": Method("the Games–Howell method", pairwise.games_howell, _WELCH),
+    "tamhane": Method("Tamhane's method", pairwise.tamhane, _WELCH, ("pool_df",)),
+    "ury-wiggins": Method("the Ury–Wiggins method", pairwise.ury_wiggins, _WELCH, ("pool_df",)),
+    "tukey-kramer": Method("the Tukey–Kramer method", pairwise.tukey_kramer, _POOLED),
+    "hayter": Method("Hayter's method", pairwise.hayter, _POOLED),
+    "hayter-james": Method("Hayter's method after James's test", pairwise.hayter_james, _JAMES),
+    "huber-kramer": Method("the Huber–Kramer method", pairwise.huber_kramer, _HUBER),
+    "huber-sidak": Method("the Huber–Šidák method", pairwise.huber_sidak, _HUBER),
+    "multiple-range": Method(
+        "the multiple range test", stepdown.multiple_range, _POOLED, ("huber",)
+    ),
+    "multiple-f": Method(
+        "the multiple F test", stepdown.multiple_f, _POOLED, ("huber", "all_subsets")
+    ),
+    "multiple-james": Method(
+        "the multiple James test", stepdown.multiple_james, _JAMES, ("all_subsets",)
+    ),
+}
+
+
+def compare(data: Data, keywords: CompareKeywords, progress: Progress = silent) -> Comparison:
+    """Compare every pair of groups.
+
+    >>> compare({"a": [1, 2, 3, 4], "b": [5, 7, 9, 11]}, {}).pairs[0].difference
+    -5.5
+    """
+    name, settings = check_settings(
+        keywords,
+        CompareKeywords.__annotations__,
+        key="method",
+        default=DEFAULT_COMPARE_METHOD,
+        methods=METHODS,
+        progress=progress,
+    )
+    method, samples = METHODS[name], check_samples(data)
+    with checked_arithmetic():
+        groups = Groups(samples)
+        groups.require_comparable()
+        outcome = method.run(groups, settings)
+        unsafe = cautions.warnings_for(groups, _HUBER if settings.huber else method.cautions)
+    pairs = _pairs(groups, outcome, settings.alpha)
+    title = method.title + (" with Huber's estimates" if settings.huber else "")
+    different = [(pair.a, pair.b) for pair in pairs if pair.different]
+    return Comparison(
+        method=name,
+        title=title,
+        conclusion=comparison_conclusion(title, different, len(pairs), settings.alpha),
+        alpha=settings.alpha,
+        quantity=outcome.quantity,
+        groups=groups.estimates(groups.anchors + outcome.offsets),
+        pairs=pairs,
+        sets=None
+        if outcome.sets is None
+        else tuple(tuple(groups.names[index] for index in members) for members in outcome.sets),
+        warnings=(*missing_warnings(data, samples), *unsafe, *outcome.warnings),
+    )
+
+
+def _pairs(groups: Groups, outcome: PairOutcome, alpha: float) -> tuple[ComparedPair, ...]:
+    first, second = pairwise.all_pairs(groups)
+    differences = groups.gaps(outcome.offsets, first, second).tolist()
+    widths = [None] * len(first) if outcome.half_widths is None else outcome.half_widths.tolist()
+    p_values = map(bounded, outcome.p_values.tolist())
+    return tuple(
+        ComparedPair(
+            a=groups.names[a],
+            b=groups.names[b],
+            difference=difference,
+            interval=None if width is None else (difference - width, difference + width),
+            p_value=p_value,
+            p_value_is_bound=is_bound,
+            different=p_value <= alpha,
+        )
+        for a, b, difference, width, (p_value, is_bound) in zip(
+            first, second, differences, widths, p_values, strict=True
+        )
+    )

@@ -1,0 +1,144 @@
+"""A first look at a finished data set, and advice on which test suits it."""
+
+import math
+
+import numpy as np
+
+from stagesvc.companions import cautions, diagnostics
+from stagesvc.companions.diagnostics import Diagnosis
+from stagesvc.companions.groups import Groups, checked_arithmetic, mad_scale
+from stagesvc.companions.options import TestName
+from stagesvc.companions.results import Description, GroupDescription, Levene
+from stagesvc.companions.samples import Data, check_samples, missing_warnings
+from stagesvc.companions.tails import bounded
+from stagesvc.errors import InputError
+from stagesvc.stats.outliers import Suspect, describe_suspect
+
+_MOST_SUSPECTS = 10
+
+
+def describe(data: Data) -> Description:
+    """Summarize each group, look for typing errors and unequal spread, and suggest a test.
+
+    >>> describe({"a": [1, 2, 3, 4], "b": [5, 7, 9, 11]}).suggested_test
+    'james'
+    """
+    samples = check_samples(data, fewest_groups=1)
+    with checked_arithmetic():
+        groups = Groups(samples)
+        diagnosis = Diagnosis(groups)
+        suspects = [
+            sorted(found, key=lambda suspect: -abs(suspect.value - anchor))
+            for found, anchor in zip(diagnosis.suspects, groups.anchors, strict=True)
+        ]
+        test, reason = _advice(diagnosis)
+        return Description(
+            groups=tuple(_summary(groups, index, found) for index, found in enumerate(suspects)),
+            levene=_levene(groups),
+            alpha=diagnostics.LEVEL,
+            suggested_test=test,
+            reason=reason,
+            warnings=(*missing_warnings(data, samples), *_suspect_warnings(groups, suspects)),
+        )
+
+
+def _summary(groups: Groups, index: int, suspects: list[Suspect]) -> GroupDescription:
+    sample, start = groups.samples[index], groups.starts[index]
+    lower, median, upper = np.quantile(sample, [0.25, 0.5, 0.75]).tolist()
+    return GroupDescription(
+        name=groups.names[index],
+        count=len(sample),
+        mean=float(groups.means[index]),
+        sd=math.sqrt(groups.variances[index]) if len(sample) > 1 else None,
+        minimum=float(sample[0]),
+        lower_quartile=lower,
+        median=median,
+        upper_quartile=upper,
+        maximum=float(sample[-1]),
+        mad_scale=mad_scale(groups.residuals[start : start + len(sample)]),
+        suspects=tuple(suspect.value for suspect in suspects[:_MOST_SUSPECTS]),
+    )
+
+
+def _levene(groups: Groups) -> Levene | None:
+    if (law := diagnostics.levene(groups)) is None:
+        return None
+    p_value, is_bound = bounded(law.p_value)
+    return Levene(
+        statistic=law.statistic,
+        df=tuple(map(float, law.df)),
+        p_value=p_value,
+        p_value_is_bound=is_bound,
+    )
+
+
+def _suspect_warnings(groups: Groups, suspects: list[list[Suspect]]) -> list[str]:
+    found = [(one, name) for name, some in zip(groups.names, suspects, strict=True) for one in some]
+    warnings = [describe_suspect(suspect, name) for suspect, name in found[:_MOST_SUSPECTS]]
+    if len(found) > _MOST_SUSPECTS:
+        warnings.append(
+            f"In all, {len(found):,} values are far from the rest of their groups. So many may "
+            "mean long tails rather than typing errors."
+        )
+    return warnings
+
+
+def _advice(diagnosis: Diagnosis) -> tuple[TestName | None, str]:
+    groups = diagnosis.groups
+    if groups.k < 2:
+        return None, "There is only one group, so there is nothing to compare."
+    try:
+        groups.require_comparable()
+    except InputError as error:
+        return None, error.message
+    if (flat := groups.squares == 0).any():
+        return "kruskal-wallis", (
+            f"There is no spread to measure in {groups.named(flat)}, which the tests for unequal "
+            "spreads need. A test of ranks does without it, but assumes that the spreads are alike."
+        )
+    if diagnosis.spreads_differ:
+        return _advice_for_unequal_spreads(diagnosis)
+    if diagnosis.is_skewed:
+        return "kruskal-wallis", (
+            "The data are skewed and the spreads look alike, which suits a test of ranks."
+        )
+    if diagnosis.has_suspects.any():
+        stray = (
+            f"A stray value in {groups.named(diagnosis.has_suspects)} would mislead a test of means"
+        )
+        if cautions.small_for_huber(diagnosis) or not mad_scale(groups.about_medians):
+            return "kruskal-wallis", (
+                f"{stray}, and the groups are too small or tied for Huber's test. Ranks resist it."
+            )
+        return "huber", f"{stray}. The spreads look alike otherwise, so Huber's test can resist it."
+    if _too_small_for_james(diagnosis):
+        return "permutation-welch", (
+            "Nothing unusual shows, but the groups are too small, for their number, for James's "
+            "test. A permutation test holds its error rate and does not lean on equal spreads."
+        )
+    return "james", (
+        "No outlier, skewness or unequal spread shows. James's test is the safe choice: it loses "
+        "little if the spreads are equal, and holds its error rate if they are not."
+    )
+
+
+def _advice_for_unequal_spreads(diagnosis: Diagnosis) -> tuple[TestName, str]:
+    finding = f"The spreads differ: {cautions.spread_text(diagnosis)}."
+    if diagnosis.is_skewed:
+        return "permutation-welch", (
+            f"{finding} The data are also skewed, and no test is exact for both; this one leans "
+            "least on normality. If the spread grows with the mean, analyze the logarithms."
+        )
+    test: TestName = "permutation-welch" if _too_small_for_james(diagnosis) else "james"
+    if diagnosis.has_suspects.any():
+        return test, (
+            f"{finding} There is also a stray value, and no test copes with both. Check that "
+            "value first: this test allows for the spreads, but an outlier can hide a difference."
+        )
+    if test == "james":
+        return test, f"{finding} James's test holds its error rate best in that case."
+    return test, f"{finding} The groups are too small, for their number, for James's test."
+
+
+def _too_small_for_james(diagnosis: Diagnosis) -> bool:
+    return cautions.variances_are_rough(diagnosis.groups, cautions.JAMES_LIMIT)
