@@ -29,6 +29,7 @@ class EffectPlan:
     source_power: float | None = None
     """The power that a table, χ² or a simulation claims."""
     critical_value_se: float | None = None
+    level_se: float | None = None
     power_se: float | None = None
 
 

@@ -1,0 +1,64 @@
+"""The exact law of F̃ for one row of groups: picks an inversion and refines it until it settles."""
+
+import math
+from dataclasses import dataclass
+
+from stagesvc.errors import AccuracyError
+from stagesvc.stats.euler_inversion import euler_tail, terms_needed
+from stagesvc.stats.fourier_inversion import fourier_tail
+from stagesvc.stats.law import ACCURACY, Tail, certain_tail
+from stagesvc.stats.mixture import Mixture
+from stagesvc.stats.patterns import Pattern, Shifts, shifts
+
+_SETTLED = ACCURACY / 10
+_USELESS = 1e-4
+_LARGE_RADIUS = 15.0  # from here on, the Fourier inversion's window is wide enough
+_HUGE_RADIUS = 1e30
+_MOST_TERMS_BEFORE_FOURIER = 56
+_MOST_TERMS = 260
+_MOST_EFFORT = 2
+
+
+@dataclass(frozen=True)
+class ExactLaw:
+    """Σ(xᵢ − x̄)² for independent xᵢ, each a shift plus a variable of the given mixture."""
+
+    groups: int
+    mixture: Mixture
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (self.groups,)
+
+    def tail(self, radius: float, shift: float, pattern: Pattern) -> Tail:
+        if certain := certain_tail(self, radius, shift):
+            return certain
+        if shift > _HUGE_RADIUS:  # the two are equal, or rounding would put them out of reach
+            radius = shift = _HUGE_RADIUS
+        ((_, name),) = pattern
+        tail = self._invert(radius, shift, shifts(self.groups, name, shift))
+        if not tail.error < _USELESS:
+            raise AccuracyError(
+                "A probability for this design could not be computed accurately. "
+                "Use a larger --n0, or --method simulate."
+            )
+        rounding = abs(tail.density) * math.ulp(radius)
+        return Tail(min(max(tail.above, 0.0), 1.0), tail.density, tail.error + rounding)
+
+    def _invert(self, radius: float, shift: float, means: Shifts) -> Tail:
+        x = radius**2
+        fourier_applies = radius > _LARGE_RADIUS and 2 * x > shift**2
+        most_terms = _MOST_TERMS_BEFORE_FOURIER if fourier_applies else _MOST_TERMS
+        terms = terms_needed(x, means, self.mixture)
+        while terms <= most_terms:
+            tail = euler_tail(x, means, self.mixture, terms)
+            if tail.error < _SETTLED:
+                return tail
+            terms = terms * 3 // 2
+        if not fourier_applies:
+            return tail
+        for effort in range(_MOST_EFFORT + 1):
+            tail = fourier_tail(radius, shift, means, self.mixture, effort)
+            if tail.error < 3 * _SETTLED:
+                break
+        return tail

@@ -1,0 +1,130 @@
+"""The tail of F̃ at large values, from its characteristic function (Gil-Pelaez, 1951).
+
+The cost hardly grows with the shift. The function is centred on the noncentrality, which takes
+out its fast rotation, and the integral over m keeps only a smooth window about its point of
+stationary phase. Frequencies too high to matter at this distance from the peak are tapered off.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from stagesvc.stats.law import Tail
+from stagesvc.stats.mixture import Complexes, Mixture
+from stagesvc.stats.patterns import Shifts
+from stagesvc.stats.weights import Floats
+
+_NEGLIGIBLE = 1e-9
+_PANEL_ERROR = 3e-8
+_PANEL_NODES = 12
+_MOST_PANELS = 400
+_TURNS = 105.0  # the taper ends at this frequency, over the distance from x to the peak
+_TAPER_STEEPNESS = 8.2
+_WINDOW = 7.2  # in units of 1/√(kω)
+_WINDOW_EDGE = 4.0
+_ALIAS_GAP = 6.4  # from the window to the false stationary point that sampling makes
+
+_erfc = np.vectorize(math.erfc, otypes=[float])
+
+
+def fourier_tail(
+    radius: float, shift: float, shifts: Shifts, mixture: Mixture, effort: int
+) -> Tail:
+    """P(√F̃ > radius). Each step of `effort` admits higher frequencies and a wider window.
+
+    The error is that of the quadrature, plus how far a shorter taper and a narrower window differ.
+    """
+    distance = (radius - shift) * (radius + shift)
+    typical = shifts.groups * mixture.quantile(0.3)
+    width = typical / math.sqrt(shifts.groups) + shift
+    cutoff = _TURNS * 3**effort / max(abs(distance - typical), width / 100)
+    integrand = _Integrand(distance, shifts, mixture, cutoff, _WINDOW * 1.6**effort)
+    # Below the lowest edge the function is smooth: nothing of weight lies that far from x.
+    reach = math.sqrt(shifts.groups) * mixture.reach(10 * _NEGLIGIBLE / shifts.groups)
+    extent = min(abs(distance) + reach * (reach + 2 * shift), max(radius, shift) ** 2)
+    top = math.sqrt(integrand.last_frequency(1 / width))
+    halvings = max(1, math.ceil(math.log2(top * math.sqrt(extent) / 3)))
+    edges = np.append(0.0, top * 0.5 ** np.arange(halvings, -1, -1))
+    (below, shorter, narrower, density), error = _integrate(integrand, edges)
+    error += abs(below - shorter) + 2 * abs(below - narrower)
+    return Tail(0.5 - float(below), 2 * radius * float(density), float(error))
+
+
+@dataclass(frozen=True)
+class _Integrand:
+    distance: float
+    shifts: Shifts
+    mixture: Mixture
+    cutoff: float
+    window: float
+
+    def __call__(self, roots: Floats) -> Floats:
+        """At ω = root², which smooths Cauchy tails: the cdf's term, two checks, the density's."""
+        frequencies = roots**2
+        turned = self._centred(frequencies) * np.exp(1j * frequencies * self.distance)
+        taper, short_taper = (
+            _erfc(_TAPER_STEEPNESS * (frequencies / cutoff - 0.5)) / (math.pi * roots)
+            for cutoff in (self.cutoff, self.cutoff / 1.5)
+        )
+        wide, narrow = turned.imag
+        density = turned[0].real * frequencies
+        return np.array([wide * taper, wide * short_taper, narrow * taper, density * taper])
+
+    def last_frequency(self, scale: float) -> float:
+        """The cutoff, or the frequency past which the function has died away."""
+        ladder = self.cutoff * 0.6 ** np.arange(max(1, math.log(self.cutoff / scale * 300) * 2))
+        alive = np.abs(self._centred(ladder)[0]) > 10 * _NEGLIGIBLE
+        return float(ladder[max(0, int(np.argmax(alive)) - 1)])
+
+    @cached_property
+    def _grid(self) -> tuple[Floats, Floats]:
+        """Nodes in m·√(kω), and weights for the window and for a narrower one."""
+        end = self.window + _WINDOW_EDGE
+        step = math.pi / (self.window + _ALIAS_GAP)
+        last = int(end / step)
+        nodes = step * np.arange(0 if self.shifts.is_symmetric else -last, last + 1)
+        copies = np.where(nodes > 0, 2, 1) if self.shifts.is_symmetric else 1
+        windows = _erfc(np.abs(nodes) - np.array([[self.window], [self.window / 1.17]])) / 2
+        return nodes, windows * copies * step
+
+    def _centred(self, frequencies: Floats) -> Complexes:
+        """E exp(−iω(F̃ − noncentrality)), under each of the two windows."""
+        groups, (nodes, weights) = self.shifts.groups, self._grid
+        s = np.asarray(1j * frequencies, complex)
+        mixture = self.mixture.felt_at(float(frequencies.min()), _NEGLIGIBLE / groups)
+        doubled = 2 * s[:, None] * mixture.variances
+        centres = nodes / np.sqrt(groups * frequencies)[:, None, None]
+        squares = (np.array(self.shifts.values)[:, None] - centres) ** 2
+        rates = s[:, None] * doubled / (1 + doubled)
+        factors = mixture.average(s, rates, squares.reshape(len(s), -1)).reshape(squares.shape)
+        chirp = np.sqrt(1j / math.pi) * np.exp(-1j * nodes**2)
+        return np.asarray((weights * chirp) @ self.shifts.product(factors).T)
+
+
+def _integrate(integrand: _Integrand, edges: Floats) -> tuple[Floats, float]:
+    """Gauss–Legendre panels, each halved until halving no longer changes it."""
+    nodes, weights = np.polynomial.legendre.leggauss(_PANEL_NODES)
+
+    def panels(starts: Floats, widths: Floats) -> Floats:
+        points = starts[:, None] + widths[:, None] * (nodes + 1) / 2
+        return np.asarray(
+            integrand(points.ravel()).reshape(-1, *points.shape) @ weights * widths / 2
+        )
+
+    starts, widths = edges[:-1], np.diff(edges)
+    wholes = panels(starts, widths)
+    total, squared_error, spent = np.zeros(len(wholes)), 0.0, 0
+    while len(starts):
+        starts, widths = np.append(starts, starts + widths / 2), np.tile(widths / 2, 2)
+        halves = panels(starts, widths)
+        joined = halves.reshape(len(halves), 2, -1).sum(axis=1)
+        changes = np.abs(joined[0] - wholes[0])
+        spent += len(starts)
+        done = (changes < _PANEL_ERROR) | (spent > _MOST_PANELS)
+        total += joined[:, done].sum(axis=1)
+        squared_error += float(changes[done] @ changes[done])
+        again = np.tile(~done, 2)
+        starts, widths, wholes = starts[again], widths[again], halves[:, again]
+    return total, math.sqrt(squared_error)

@@ -1,0 +1,117 @@
+"""A law at its least favourable pattern: tails, quantiles, and the shift that gives a tail."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+from stagesvc.stats.design import Configuration
+from stagesvc.stats.law import Law, Tail, noise_reach
+from stagesvc.stats.patterns import Pattern, Side, patterns_for
+from stagesvc.stats.probit_search import probit, search
+
+_TIE = 2e-8
+_FARTHEST = 80.0  # on the asinh scale of the searches
+_SHIFT_TOLERANCE = 3e-7
+
+
+class WorstCase:
+    """The largest tail over the patterns on the null side, and the smallest on the other.
+
+    Searches follow the pattern that was last found worst, and try the others at the solution.
+    """
+
+    def __init__(self, law: Law, configuration: Configuration, side: Side) -> None:
+        self.law = law
+        self._patterns = patterns_for(law.shape, configuration, side)
+        self._sign = 1 if side == "null" else -1
+        self._known: dict[tuple[float, float, Pattern], Tail] = {}
+        self.pattern = self._patterns[0]
+
+    @cached_property
+    def scale(self) -> float:
+        """Roughly the standard deviation of one variable."""
+        return math.sqrt(self.law.mixture.quantile(0.6))
+
+    @cached_property
+    def noise(self) -> float:
+        """Roughly √F̃ when all means are equal."""
+        return self.scale * math.sqrt(math.prod(levels - 1 for levels in self.law.shape))
+
+    def followed_tail(self, radius: float, shift: float) -> Tail:
+        """The tail at the pattern being followed."""
+        return self._tail(radius, shift, self.pattern)
+
+    def tail(self, radius: float, shift: float) -> Tail:
+        """The worst tail, whose pattern is followed from now on."""
+        worst = self.followed_tail(radius, shift)
+        for pattern in self._patterns if shift else ():
+            tail = self._tail(radius, shift, pattern)
+            if self._sign * (tail.above - worst.above) > _TIE:
+                worst, self.pattern = tail, pattern
+        return worst
+
+    def followed_radius(
+        self, shift: float, above: float, start: float | None = None, tolerance: float = 1e-8
+    ) -> float:
+        """The radius with this tail, at the pattern being followed."""
+        middle = math.hypot(shift, self.noise)
+
+        def below(point: float) -> tuple[float, float]:
+            tail = self.followed_tail(max(middle + self.scale * math.sinh(point), 0), shift)
+            return 1 - tail.above, tail.density * self.scale * math.cosh(point)
+
+        offset = -probit(above) if start is None else (start - middle) / self.scale
+        bounds = (-math.asinh(middle / self.scale), _FARTHEST)
+        point = search(below, 1 - above, math.asinh(offset), bounds, tolerance=tolerance)
+        return max(middle + self.scale * math.sinh(point), 0)
+
+    def radius(self, shift: float, above: float) -> float:
+        """The radius whose worst tail is `above`."""
+        return self._settle(
+            lambda start: self.followed_radius(shift, above, start),
+            lambda radius: self.tail(radius, shift),
+        )
+
+    def shift(self, radius: float, above: float) -> float:
+        """The shift at which the worst tail of `radius` is `above`; 0 if even none gives more."""
+        reach = noise_reach(self.law, min(above, 1 - above))
+        if reach < 1e-9 * radius:  # the bound is as good as the answer, and errs on the safe side
+            return radius + math.copysign(reach, above - 0.5)
+        if radius < reach and self.tail(radius, 0).above >= above:
+            return 0.0
+        return self._settle(
+            lambda start: self._followed_shift(radius, above, start),
+            lambda shift: self.tail(radius, shift),
+        )
+
+    def _followed_shift(self, radius: float, above: float, start: float | None) -> float:
+        middle = math.sqrt(max(radius**2 - self.noise**2, self.scale**2))
+
+        def chance(point: float) -> tuple[float, None]:
+            shift = max(middle + self.scale * math.sinh(point), 0)
+            return self.followed_tail(radius, shift).above, None
+
+        offset = max(probit(above), -middle / self.scale / 2)
+        point = math.asinh(offset if start is None else (start - middle) / self.scale)
+        bounds = (-math.asinh(middle / self.scale), _FARTHEST)
+        point = search(chance, above, point, bounds, slope=1.5, tolerance=_SHIFT_TOLERANCE)
+        return max(middle + self.scale * math.sinh(point), 0)
+
+    def _settle(
+        self, solve: Callable[[float | None], float], review: Callable[[float], Tail]
+    ) -> float:
+        """Solve again for as long as another pattern turns out to be worse at the solution."""
+        solution = solve(None)
+        for _ in self._patterns[1:]:
+            followed = self.pattern
+            review(solution)
+            if self.pattern == followed:
+                break
+            solution = solve(solution)
+        return solution
+
+    def _tail(self, radius: float, shift: float, pattern: Pattern) -> Tail:
+        key = (radius, shift, pattern)
+        if key not in self._known:
+            self._known[key] = self.law.tail(*key)
+        return self._known[key]
