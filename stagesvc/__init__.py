@@ -1,1 +1,69 @@
-"""Plan, record and decide two-stage studies of whether groups are practically the same."""
+"""Plan, record and decide two-stage studies of whether groups are practically the same.
+
+`plan`, `simulate` and `table` design a study. `connect` opens a database or a server that records
+and decides one. `describe`, `analyze`, `compare` and `anom` work on finished data.
+"""
+
+from stagesvc.api import analyze, anom, compare, describe, plan, simulate, table
+from stagesvc.companions.results import Anom, Comparison, Description, TestResult
+from stagesvc.connection import connect
+from stagesvc.documents import to_dict
+from stagesvc.errors import (
+    AccuracyError,
+    AuthenticationError,
+    ConflictError,
+    FileError,
+    ForbiddenError,
+    InputError,
+    LimitError,
+    NotFoundError,
+    StagesvcError,
+    StorageError,
+    TooLargeError,
+    UnavailableError,
+)
+from stagesvc.experiments.archive import Archive
+from stagesvc.experiments.interface import Service
+from stagesvc.experiments.results import Conclusion, ImportReceipt, Receipt, Status
+from stagesvc.stats.design import TableRow
+from stagesvc.stats.forecasts import Simulation
+from stagesvc.stats.results import Plan
+from stagesvc.version import __version__
+
+__all__ = [
+    "AccuracyError",
+    "Anom",
+    "Archive",
+    "AuthenticationError",
+    "Comparison",
+    "Conclusion",
+    "ConflictError",
+    "Description",
+    "FileError",
+    "ForbiddenError",
+    "ImportReceipt",
+    "InputError",
+    "LimitError",
+    "NotFoundError",
+    "Plan",
+    "Receipt",
+    "Service",
+    "Simulation",
+    "StagesvcError",
+    "Status",
+    "StorageError",
+    "TableRow",
+    "TestResult",
+    "TooLargeError",
+    "UnavailableError",
+    "__version__",
+    "analyze",
+    "anom",
+    "compare",
+    "connect",
+    "describe",
+    "plan",
+    "simulate",
+    "table",
+    "to_dict",
+]

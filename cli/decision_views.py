@@ -1,0 +1,131 @@
+"""Decisions as text: the verdict in words first, then the figures."""
+
+import math
+from collections.abc import Sequence
+
+from stagesvc.cli.terminal import say, show_table, show_warnings
+from stagesvc.experiments.results import Conclusion, Outlook
+from stagesvc.figures import figure, p_value, percent, size, to_scale
+from stagesvc.names import counted, listing, quoted
+from stagesvc.stats.results import EffectResult, Pair
+
+MOST_PAIRS_SHOWN = 15
+
+
+def show_conclusion(conclusion: Conclusion) -> None:
+    for effect, statement in zip(conclusion.effects, conclusion.conclusions, strict=True):
+        label = "Verdict" if len(conclusion.effects) == 1 else f"Verdict for {effect.name}"
+        say(f"{label}: {effect.verdict}. {statement}", indent="  ")
+    show_warnings(conclusion.warnings)
+
+    coverage = percent(1 - 2 * conclusion.alpha)
+    show_table(
+        [
+            "Effect",
+            "Spread",
+            f"{coverage} interval",
+            "F̃",
+            "Critical",
+            "p",
+            "p equivalence",
+            "Power",
+        ],
+        map(_effect_row, conclusion.effects),
+    )
+    scale = math.sqrt(conclusion.z)
+    show_table(
+        ["Group", "Used", "Surplus", "First-stage variance", "Weighted mean"],
+        (
+            [
+                group.name,
+                size(group.count),
+                size(group.surplus),
+                figure(group.variance),
+                to_scale(group.weighted_mean, 10 * scale),
+            ]
+            for group in conclusion.groups
+        ),
+    )
+    confidence = percent(1 - conclusion.alpha)
+    if conclusion.control is not None:
+        family = f"Against the control {quoted(conclusion.control)}"
+        _show_pairs(conclusion.control_pairs, family, confidence, scale)
+    _show_pairs(conclusion.pairs, "All pairs", confidence, scale)
+    say()
+    if chart := conclusion.anom:
+        apart = listing([quoted(name) for name in chart.outside]) or "none"
+        lines = " to ".join(to_scale(line, 10 * scale) for line in (chart.lower, chart.upper))
+        say(f"Groups outside the analysis-of-means lines ({lines}): {apart}.")
+    say(_provenance(conclusion))
+
+
+def _effect_row(effect: EffectResult) -> list[str]:
+    error = f" ± {figure(effect.p_value_se, 1)}" if effect.p_value_se else ""
+    return [
+        effect.name,
+        figure(effect.spread),
+        " to ".join(map(figure, effect.spread_interval)),
+        figure(effect.statistic),
+        figure(effect.critical_value),
+        p_value(effect.p_value, effect.p_value_is_bound) + error,
+        p_value(effect.p_equivalence, effect.p_equivalence_is_bound),
+        percent(effect.power),
+    ]
+
+
+def _show_pairs(pairs: Sequence[Pair], family: str, confidence: str, scale: float) -> None:
+    differing = [pair for pair in pairs if pair.different]
+    say()
+    say(
+        f"{family}: a difference is shown in {len(differing):,} of {counted(len(pairs), 'pair')}, "
+        f"with {confidence} confidence for all together."
+    )
+    if len(pairs) > MOST_PAIRS_SHOWN:
+        pairs = sorted(pairs, key=lambda pair: -abs(pair.difference))[:MOST_PAIRS_SHOWN]
+        say(f"These are the {MOST_PAIRS_SHOWN} largest; --json has them all.")
+    show_table(
+        ["Pair", "Difference", "Interval", "Differs"],
+        (
+            [
+                f"{pair.a} − {pair.b}",
+                to_scale(pair.difference, 10 * scale),
+                " to ".join(to_scale(end, 10 * scale) for end in pair.interval),
+                "yes" if pair.different else "-",
+            ]
+            for pair in pairs
+        ),
+    )
+
+
+def _provenance(conclusion: Conclusion) -> str:
+    z = "z" if conclusion.procedure == "two_stage" else "z*"
+    sources = listing(list(dict.fromkeys(effect.source for effect in conclusion.effects)))
+    parts = [
+        f"{conclusion.procedure.replace('_', '-').capitalize()} procedure with "
+        f"n0 = {conclusion.n0} and {z} = {conclusion.z:.8g}; critical values: {sources}"
+        + (f" ({conclusion.runs:,} runs, seed {conclusion.seed})." if conclusion.runs else ".")
+    ]
+    if conclusion.cut_short:
+        parts.append(f"Cut short: {(conclusion.reason or 'no reason given').rstrip('.')}.")
+    if conclusion.decided_at:
+        parts.append(
+            f"Decided {conclusion.decided_at} by {conclusion.decided_by}, with stagesvc "
+            f"{conclusion.version}."
+        )
+    return " ".join(parts)
+
+
+def show_outlook(outlook: Outlook) -> None:
+    say(
+        "Dry run: nothing is decided. "
+        + (
+            "The experiment is complete, so a decision now has the planned power."
+            if outlook.procedure == "two_stage"
+            else f"A decision now needs --cut-short, and would use n0 = {outlook.n0} and "
+            f"z* = {figure(outlook.z)}."
+        )
+    )
+    show_table(
+        ["Effect", "Power now", "Planned power"],
+        ([each.name, percent(each.power), percent(each.planned_power)] for each in outlook.effects),
+    )

@@ -1,0 +1,103 @@
+"""The entry point: builds the application and turns errors into messages and exit statuses."""
+
+import importlib
+import io
+import os
+import sys
+from collections.abc import Collection
+from typing import Annotated
+
+import typer
+
+from stagesvc.cli.flags import with_flag_groups
+from stagesvc.cli.terminal import complain
+from stagesvc.errors import InputError, StagesvcError
+from stagesvc.version import __version__
+
+REFUSED = 1
+BAD_INPUT = 2
+
+# Heading in the help → command → module. A run imports only the module of its command.
+COMMANDS = {
+    "Plan": {"demo": "demo", "plan": "planning", "simulate": "planning", "table": "planning"},
+    "Record": {
+        "create": "planning",
+        "status": "recording",
+        "log": "recording",
+        "import": "transfer",
+        "sheet": "transfer",
+        "correct": "recording",
+        "void": "recording",
+        "list": "browsing",
+        "observations": "browsing",
+        "history": "browsing",
+    },
+    "Decide": {
+        "finalize": "deciding",
+        "report": "deciding",
+        "verify": "deciding",
+        "export": "transfer",
+        "restore": "transfer",
+    },
+    "Analyse finished data": dict.fromkeys(("describe", "analyze", "compare", "anom"), "analyses"),
+    "Share": {"serve": "serving", "token": "serving"},
+}
+_TAKE_NEGATIVE_NUMBERS = ("log", "correct")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"stagesvc {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Are these groups the same for practical purposes, and how many measurements will tell?
+
+    stagesvc plans a two-stage study, stores its observations, tells each group how many more to
+    take, and gives a verdict whose error rates hold whatever the groups' variances are.
+
+    Start with `stagesvc demo`. Then: plan, create, log or import, status, finalize.
+    """
+
+
+def build_app(only: Collection[str] = ()) -> typer.Typer:
+    app = typer.Typer(
+        callback=_root,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode="markdown",
+    )
+    for heading, commands in COMMANDS.items():
+        for name, module in commands.items():
+            if only and name not in only:
+                continue
+            command = getattr(importlib.import_module(f"stagesvc.cli.{module}"), f"{name}_command")
+            if isinstance(command, typer.Typer):
+                app.add_typer(command, name=name, rich_help_panel=heading)
+            else:
+                settings = {"ignore_unknown_options": name in _TAKE_NEGATIVE_NUMBERS}
+                register = app.command(name, rich_help_panel=heading, context_settings=settings)
+                register(with_flag_groups(command))
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # δ on a console that lacks it
+    # The arrays are small: starting a pool of threads costs more than it ever gains.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    known = [name for group in COMMANDS.values() for name in group if name in arguments[:1]]
+    try:
+        build_app(known)(arguments, prog_name="stagesvc")
+    except StagesvcError as error:
+        complain(f"Error: {error.message}")
+        sys.exit(BAD_INPUT if isinstance(error, InputError) else REFUSED)

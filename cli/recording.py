@@ -1,0 +1,78 @@
+"""Commands used at the bench. They start quickly: nothing here may load numpy."""
+
+from typing import Annotated
+
+from stagesvc import checks
+from stagesvc.cli.flags import Json, Lab, Name, argument, option
+from stagesvc.cli.status_views import show_amendment, show_receipt, show_status
+from stagesvc.cli.terminal import emit
+from stagesvc.errors import InputError
+from stagesvc.names import quoted
+
+_Id = Annotated[int, argument("ID", "The observation's id, from `history` or `observations`.")]
+_Reason = Annotated[str, option("Why. It goes into the history and the report.", metavar="TEXT")]
+
+
+def status_command(
+    name: Name,
+    lab: Lab,
+    budget: Annotated[
+        int | None,
+        option("Divide this many further observations for the most power.", metavar="N"),
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Say what to measure next. No mean is shown before the decision.
+
+    Example: `stagesvc status trial`
+    """
+    emit(lab.status(name, budget=budget), json, show_status)
+
+
+def log_command(
+    name: Name,
+    group: Annotated[str, argument("GROUP", "The group, or a cell such as low/1.")],
+    values: Annotated[list[str], argument("VALUE...", "The values, in the order measured.")],
+    lab: Lab,
+    idempotency_key: Annotated[
+        str | None,
+        option("For scripts that retry: a repeat with this key adds nothing.", metavar="KEY"),
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Add observations to one group.
+
+    Example: `stagesvc log trial A 9.8 10.1 -0.4`
+    """
+    receipt = lab.log(name, group, map(_value, values), idempotency_key=idempotency_key)
+    emit(receipt, json, show_receipt)
+
+
+def correct_command(
+    name: Name,
+    id: _Id,
+    value: Annotated[str, argument("VALUE", "The right value.")],
+    reason: _Reason,
+    lab: Lab,
+    json: Json = False,
+) -> None:
+    """Give an observation a new value. The old one stays in the history.
+
+    Example: `stagesvc correct trial 3 10.4 --reason "misread the display"`
+    """
+    emit(lab.correct(name, id, _value(value), reason=reason), json, show_amendment)
+
+
+def void_command(name: Name, id: _Id, reason: _Reason, lab: Lab, json: Json = False) -> None:
+    """Take an observation out of the analysis. The group's later values move up.
+
+    Example: `stagesvc void trial 3 --reason "the sample was spilled"`
+    """
+    emit(lab.void(name, id, reason=reason), json, show_amendment)
+
+
+def _value(text: str) -> float:
+    # To let negative numbers through, the parser passes on every option that it does not know.
+    if text.startswith("--"):
+        raise InputError(f"There is no option {quoted(text)}. See --help; nothing was changed.")
+    return checks.typed_number(text, "value")

@@ -1,0 +1,112 @@
+"""Printing. Plain text, so that users' names stay text and quick commands need not load Rich."""
+
+import shutil
+import sys
+import textwrap
+import time
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import TextIO, TypeVar
+
+from stagesvc import documents
+from stagesvc.progress import Progress, silent
+
+_Result = TypeVar("_Result")
+_WIDEST = 100
+_PATIENCE_SECONDS = 0.25
+_LONG_WORK = 50_000
+_CONTROL_CHARACTERS = dict.fromkeys([*range(10), *range(11, 32), *range(127, 160)], "\ufffd")
+
+
+def emit(result: _Result, as_json: bool, show: Callable[[_Result], None]) -> None:
+    if as_json:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(documents.pretty(result).encode() + b"\n")
+        sys.stdout.buffer.flush()
+    else:
+        show(result)
+
+
+def say(text: str = "", *, indent: str = "", stream: TextIO | None = None) -> None:
+    """A paragraph. It is wrapped only on a terminal, so that a pipe gets whole sentences."""
+    stream = stream or sys.stdout
+    text = text.translate(_CONTROL_CHARACTERS)
+    if stream.isatty():
+        wrapper = textwrap.TextWrapper(
+            width=min(shutil.get_terminal_size().columns, _WIDEST),
+            subsequent_indent=indent,
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        text = "\n".join(map(wrapper.fill, text.splitlines()))
+    print(text, file=stream)
+
+
+def complain(text: str) -> None:
+    say(text, stream=sys.stderr)
+
+
+def show_warnings(warnings: Sequence[str]) -> None:
+    if warnings:
+        say()
+    for warning in warnings:
+        say(f"Note: {warning}", indent="      ")
+
+
+def show_table(
+    header: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: int = 1
+) -> None:
+    """The first `text_columns` columns are aligned left, and the figures after them right."""
+    lines = [[cell.translate(_CONTROL_CHARACTERS) for cell in row] for row in (header, *rows)]
+    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
+    print()
+    for line in lines:
+        cells = (
+            cell + padding if column < text_columns else padding + cell
+            for column, cell in enumerate(line)
+            for padding in [" " * (widths[column] - _width(cell))]
+        )
+        print("  " + "  ".join(cells).rstrip())
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(
+        0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF")
+        for letter in text
+    )
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Progress]:
+    """On a terminal's standard error, and only once the work proves long."""
+    if not sys.stderr.isatty():
+        yield silent
+        return
+    started = time.monotonic()
+    update: Progress | None = None
+    with ExitStack() as stack:
+
+        def report(done: int, total: int) -> None:
+            nonlocal update
+            if update is None and (
+                total >= _LONG_WORK or time.monotonic() - started > _PATIENCE_SECONDS
+            ):
+                update = stack.enter_context(_rich_bar(label))
+            if update is not None:
+                update(done, total)
+
+        yield report
+
+
+@contextmanager
+def _rich_bar(label: str) -> Iterator[Progress]:
+    import rich.console
+    import rich.progress
+
+    console = rich.console.Console(stderr=True)
+    with rich.progress.Progress(console=console, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(label)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,0 +1,4 @@
+from stagesvc.cli.main import main
+
+if __name__ == "__main__":
+    main()
