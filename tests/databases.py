@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import psycopg
 
-POSTGRES = os.environ.get("STAGESVC_TEST_POSTGRES", "postgresql://127.0.0.1:5432/test")
+POSTGRES = os.environ.get("STAGESVC_TEST_POSTGRES", "postgresql:///test")
 
 
 @contextmanager
