@@ -1,0 +1,91 @@
+"""What the server and the client agree on: addresses, headers, and errors as problem documents."""
+
+import ipaddress
+from dataclasses import dataclass
+from http import HTTPStatus
+
+from stagesvc import errors, limits
+from stagesvc.errors import StagesvcError
+from stagesvc.experiments.results import Token
+from stagesvc.files.source import check_size
+from stagesvc.stats.design import TableRow
+
+API = "/api/v1"
+RESTORE_PATH = "/restorations"
+JSON = "application/json"
+PROBLEM_JSON = "application/problem+json"
+KEY_HEADER = "Idempotency-Key"
+VERSION_HEADER = "Stagesvc-Version"
+"""On every answer of the API, so that a client can tell it from another program's."""
+
+QUEUE_SECONDS = 30
+COMPUTE_SECONDS = 300
+
+STATUS_OF: dict[type[StagesvcError], int] = {
+    errors.AuthenticationError: 401,
+    errors.ForbiddenError: 403,
+    errors.NotFoundError: 404,
+    errors.ConflictError: 409,
+    errors.TooLargeError: 413,
+    errors.InputError: 422,
+    errors.FileError: 422,
+    errors.LimitError: 422,
+    errors.AccuracyError: 422,
+    errors.StagesvcError: 500,
+    errors.StorageError: 500,
+    errors.UnavailableError: 503,
+}
+_BY_CODE = {kind.code: kind for kind in STATUS_OF}
+
+
+@dataclass(frozen=True)
+class TokenList:
+    tokens: tuple[Token, ...]
+
+
+@dataclass(frozen=True)
+class CriticalValues:
+    rows: tuple[TableRow, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """An error, in the form of RFC 9457."""
+
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str
+    """The cause and the remedy."""
+    code: str
+    """The kind of error, for programs."""
+    field: str | None = None
+    """The input at fault, where there is one."""
+
+
+def problem_of(error: StagesvcError, status: int | None = None) -> Problem:
+    status = status or STATUS_OF[_BY_CODE[error.code]]
+    return Problem(
+        title=HTTPStatus(status).phrase,
+        status=status,
+        detail=error.message,
+        code=error.code,
+        field=error.field,
+    )
+
+
+def error_of(problem: Problem) -> StagesvcError:
+    return _BY_CODE.get(problem.code, StagesvcError)(problem.detail, field=problem.field)
+
+
+def check_body_size(size: int, path: str) -> None:
+    limit = limits.MAX_EXPORT_BYTES if path == API + RESTORE_PATH else limits.MAX_FILE_BYTES
+    check_size(size, limit, "The request is")
+
+
+def is_loopback(host: str) -> bool:
+    """By the name alone: what DNS says of any other name is in a stranger's hands."""
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
