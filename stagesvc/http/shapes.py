@@ -22,21 +22,21 @@ class Nothing(TypedDict):
     pass
 
 
-class _OwnTable(TypedDict, total=False):
+class OwnTable(TypedDict, total=False):
     table: Sequence[TableRow] | None
     """The rows of your own table of critical values."""
 
 
-class PlanRequest(PlanKeywords, _OwnTable, total=False):
+class PlanRequest(PlanKeywords, OwnTable, total=False):
     pilot: Mapping[str, Sequence[float]] | None
     """Pilot values by group, to take the standard deviations from."""
 
 
-class SimulateRequest(SimulateKeywords, _OwnTable, total=False):
+class SimulateRequest(SimulateKeywords, OwnTable, total=False):
     pass
 
 
-class CreateRequest(CreateKeywords, _OwnTable, total=False):
+class CreateRequest(CreateKeywords, OwnTable, total=False):
     name: Required[str]
 
 

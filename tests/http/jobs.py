@@ -1,0 +1,28 @@
+"""Jobs for worker processes, which can import only what has a module of its own."""
+
+import os
+import threading
+import time
+
+
+def process_id(_service):
+    return os.getpid()
+
+
+def crash(_service):
+    os._exit(1)
+
+
+def fail(_service):
+    return 1 / 0
+
+
+def wait_for(path, _service):
+    while not path.exists():
+        time.sleep(0.01)
+
+
+def hang_while_writing(service):
+    with service.database.writing() as connection:
+        connection.exec_driver_sql("INSERT INTO tokens VALUES ('x', 'x', 'read', 'now', NULL)")
+        threading.Event().wait()
