@@ -47,6 +47,12 @@ def size_exceeded(chance: float, demand: Floats, n0: int) -> Floats:
     return required_sizes(demand * float(special.chdtri(n0 - 1, chance)) / (n0 - 1), n0)
 
 
+def ample_z(sds: Floats, n0: int, chance: float) -> float:
+    """A z at which any group needs more than n₀ + 1 observations with at most this chance."""
+    largest_variance = sds.max() ** 2 * special.chdtri(n0 - 1, chance / len(sds)) / (n0 - 1)
+    return float(largest_variance) / (n0 + 1)
+
+
 def _chance_above(size: Floats, demand: Floats | float, n0: int) -> Floats:
     """P(N > size), for sizes from n₀ + 1."""
     return np.asarray(special.chdtrc(n0 - 1, (n0 - 1) * size / demand))

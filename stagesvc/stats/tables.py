@@ -1,19 +1,62 @@
-"""Tables of critical values: checking a user's, reading the bundled one, finding a design's row."""
+"""Tables of critical values: making one, checking a user's, and finding a design's row."""
 
+import itertools
 import math
+import numbers
 from collections.abc import Callable, Sequence
 from functools import cache
 from importlib import resources
+from typing import TypeVar, get_args
 
 from stagesvc import checks, limits
 from stagesvc.errors import InputError, LimitError
 from stagesvc.names import listing
-from stagesvc.stats.design import Design, Margin, TableRow
+from stagesvc.progress import Progress, silent
+from stagesvc.stats.design import Configuration, Design, Margin, TableRow
+from stagesvc.stats.forecasts import TableKeywords
+from stagesvc.stats.planning import table_cell
 
 MAX_TABLE_ROWS = 100_000
+MAX_COMPUTED_CELLS = 6_000
+PAPER_GRID: dict[str, tuple[float, ...]] = {
+    "groups": (2, 3, 4, 5, 6, 8),
+    "n0": (5, 10, 15),
+    "margin_ratio": (0.0, 0.2, 0.4, 0.5, 0.6),
+    "effect_size": tuple(halves / 2 for halves in range(2, 21)),
+    "alpha": (0.01, 0.05, 0.1),
+}
+"""That of Table 3 in Chen, Chen & Ding (2000)."""
+
+_Value = TypeVar("_Value", int, float)
+_SLOW_BELOW_N0, _SLOWNESS = 5, 10  # very heavy tails take longer to integrate
 _EFFECT_SIZES = (0.001, 1e6)
 _AS_TYPED = 1e-3  # 0.1111 stands for 1/9, and 0.333 for 1/3
 _REMEDY = "Use --method exact, which serves every design."
+
+
+def make_table(keywords: TableKeywords, progress: Progress = silent) -> tuple[TableRow, ...]:
+    """Exact critical values, to seven digits, and powers, to six decimals, over a grid."""
+    checks.keywords(keywords, TableKeywords.__annotations__)
+    named = keywords.get("configuration")
+    configuration: Configuration = checks.choice(
+        "worst" if named is None else named, "configuration", get_args(Configuration)
+    )
+    axes: tuple[list[int], list[int], list[float], list[float], list[float]] = (
+        _axis(keywords, "groups", _check_groups),
+        _axis(keywords, "n0", _check_n0),
+        _axis(keywords, "margin_ratio", _check_margin_ratio),
+        _axis(keywords, "effect_size", _check_effect_size),
+        _axis(keywords, "alpha", checks.alpha),
+    )
+    total = math.prod(len(axis) for axis in axes)
+    _check_work(total, axes[1])
+    rows: list[TableRow] = []
+    for cell in itertools.product(*axes):
+        progress(len(rows), total)
+        critical_value, power = table_cell(*cell, configuration)
+        rows.append(TableRow(*cell, float(f"{critical_value:.7g}"), round(power, 6)))
+    progress(total, total)
+    return tuple(rows)
 
 
 def choose_row(design: Design, margin: Margin) -> TableRow:
@@ -39,13 +82,41 @@ def choose_row(design: Design, margin: Margin) -> TableRow:
 
 @cache
 def bundled_table() -> Sequence[TableRow]:
-    """The default output of `tabulation.make_table`: the grid of Chen, Chen & Ding's Table 3."""
+    """What `make_table` gives by default."""
     text = resources.files("stagesvc.data").joinpath("critical-values.csv").read_text("utf-8")
     cells = (line.split(",") for line in text.splitlines()[1:])
     return tuple(TableRow(int(groups), int(n0), *map(float, rest)) for groups, n0, *rest in cells)
 
 
-def check_margin_ratio(value: object) -> float:
+def _axis(keywords: TableKeywords, key: str, check: Callable[[object], _Value]) -> list[_Value]:
+    given = keywords.get(key)
+    if isinstance(given, numbers.Number):
+        given = [given]
+    members = checks.items(PAPER_GRID[key] if given is None else given, key)
+    if not members:
+        raise InputError(f"{checks.flag(key)} is empty. Give at least one value.", field=key)
+    return sorted({check(member) for member in members})
+
+
+def _check_work(cells: int, n0s: list[int]) -> None:
+    slow = cells // len(n0s) * sum(n0 < _SLOW_BELOW_N0 for n0 in n0s)
+    if cells + slow * (_SLOWNESS - 1) > MAX_COMPUTED_CELLS:
+        raise LimitError(
+            f"This grid has {cells:,} cells; the limit is {MAX_COMPUTED_CELLS:,}, where a cell "
+            f"with --n0 below {_SLOW_BELOW_N0} counts as {_SLOWNESS}. Give fewer values, also for "
+            "--margin-ratio, --effect-size or --alpha, or make the table in parts."
+        )
+
+
+def _check_groups(value: object) -> int:
+    return checks.whole(value, "groups", 2, limits.MAX_GROUPS)
+
+
+def _check_n0(value: object) -> int:
+    return checks.whole(value, "n0", limits.MIN_N0, limits.MAX_N0)
+
+
+def _check_margin_ratio(value: object) -> float:
     ratio = checks.number(value, "margin_ratio")
     if not 0 <= ratio < 1:
         raise InputError(
@@ -55,7 +126,7 @@ def check_margin_ratio(value: object) -> float:
     return ratio
 
 
-def check_effect_size(value: object) -> float:
+def _check_effect_size(value: object) -> float:
     size = checks.number(value, "effect_size")
     low, high = _EFFECT_SIZES
     if not low <= size <= high:
@@ -123,10 +194,10 @@ def _check_row(row: object) -> TableRow:
     if not 0 <= power <= 1:
         raise InputError(f"power must be from 0 to 1, not {power:g}. For 90%, give 0.9.")
     return TableRow(
-        groups=checks.whole(row.groups, "groups", 2, limits.MAX_GROUPS),
-        n0=checks.whole(row.n0, "n0", limits.MIN_N0, limits.MAX_N0),
-        margin_ratio=check_margin_ratio(row.margin_ratio),
-        effect_size=check_effect_size(row.effect_size),
+        groups=_check_groups(row.groups),
+        n0=_check_n0(row.n0),
+        margin_ratio=_check_margin_ratio(row.margin_ratio),
+        effect_size=_check_effect_size(row.effect_size),
         alpha=checks.alpha(row.alpha),
         critical_value=checks.positive(row.critical_value, "critical_value"),
         power=power,
