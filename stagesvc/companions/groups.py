@@ -116,7 +116,8 @@ class Groups:
     def ranks(self) -> Floats:
         """Midranks in the pooled data."""
         _, level, ties = np.unique(self.raw, return_inverse=True, return_counts=True)
-        return np.asarray((np.cumsum(ties) - (ties - 1) / 2)[level])
+        midranks: Floats = (np.cumsum(ties) - (ties - 1) / 2)[level]
+        return midranks
 
     def pooled_fit(self) -> Fit:
         self.require_some_spread()

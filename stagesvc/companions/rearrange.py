@@ -24,7 +24,7 @@ _FEWEST_DEFAULT_DRAWS = 999
 _MOST_ENUMERATED = 100_000
 _MOST_ENUMERATED_VALUES = 5_000_000
 _BLOCK_VALUES = 65_536  # small enough to stay in the processor's cache
-_MOST_FOR_SHORT_KEYS = 512
+_MOST_SORTED = 256  # a power of two
 _CANCELLATION = 1e-4
 
 
@@ -150,29 +150,36 @@ def draws_for(work_a_draw: int, settings: Settings) -> int:
 
 
 def shuffles(values: Floats, draws: int, rng: np.random.Generator) -> Iterator[Floats]:
-    """Blocks of uniformly random orders of `values`, `draws` rows in all.
-
-    Sorting random keys that carry the index in their low bits is twice as fast as swapping.
-    Dropping the rare rows in which two keys tie leaves every order exactly as likely as another.
-    """
+    """Blocks of uniformly random orders of `values`, `draws` rows in all."""
     size = len(values)
-    kind: type[np.unsignedinteger] = np.uint32 if size <= _MOST_FOR_SHORT_KEYS else np.uint64
-    index_mask = kind((1 << size.bit_length()) - 1)
-    indices = np.arange(size, dtype=kind)
     while draws:
         rows = min(draws, max(1, _BLOCK_VALUES // size))
-        words = math.ceil(rows * indices.nbytes / 8)
-        flat = np.asarray(rng.bit_generator.random_raw(words)).view(kind)[: rows * size]
-        keys = flat.reshape(rows, size)
-        keys &= ~index_mask
-        keys |= indices
-        keys.sort(axis=1)
-        tied = np.flatnonzero((flat[1:] ^ flat[:-1]) <= index_mask)
-        if (tied_rows := tied[(tied + 1) % size > 0] // size).size:
-            keys = np.delete(keys, tied_rows, axis=0)
-        if len(keys):
-            draws -= len(keys)
-            yield values.take(keys & index_mask)
+        if size <= _MOST_SORTED:
+            block: Floats = values.take(_orders_by_sorting(rows, size, rng))
+        else:
+            block = rng.permuted(
+                np.broadcast_to(values, (rows, size)), axis=1, out=np.empty((rows, size))
+            )
+        if len(block):
+            draws -= len(block)
+            yield block
+
+
+def _orders_by_sorting(rows: int, size: int, rng: np.random.Generator) -> NDArray[np.uint32]:
+    """In short rows, sorting random keys that carry the index in their low bits beats swapping.
+
+    Dropping the rare rows in which two keys tie leaves every order exactly as likely as another.
+    """
+    index_mask = np.uint32(_MOST_SORTED - 1)
+    words = rng.bit_generator.random_raw(math.ceil(rows * size / 2))
+    flat = words.view(np.uint32)[: rows * size]
+    keys = flat.reshape(rows, size)
+    keys &= ~index_mask
+    keys |= np.arange(size, dtype=np.uint32)
+    keys.sort(axis=1)
+    tied = np.flatnonzero((flat[1:] ^ flat[:-1]) <= index_mask)
+    keys &= index_mask
+    return np.delete(keys, tied[(tied + 1) % size > 0] // size, axis=0)
 
 
 def enumerated(least_p: float, alpha: float) -> Sampling:

@@ -3,7 +3,7 @@
 import math
 import numbers
 from array import array
-from collections.abc import Mapping, Sequence, Sized
+from collections.abc import Mapping, Sequence, Set, Sized
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,7 +63,7 @@ def missing_warnings(data: Data, samples: Mapping[str, Floats]) -> tuple[str, ..
 
 
 def _sample(name: str, values: object, room: int) -> Floats:
-    is_list = isinstance(values, Sized) and not isinstance(values, str | bytes | Mapping)
+    is_list = isinstance(values, Sized) and not isinstance(values, str | bytes | Mapping | Set)
     if not is_list or getattr(values, "ndim", 1) != 1:
         raise InputError(
             f"The group {quoted(name)} must be a flat list of numbers, not {quoted(values)}.",

@@ -25,7 +25,6 @@ _BELOW_PEAK = np.array([1, 1 / 2, 1 / 4, 1 / 16])
 _ABOVE_PEAK = np.array([0, 1 / 2, 3 / 4, 1])
 _NEGLIGIBLE_LOG = 30.0
 _BLOCK = 256
-_MOST_SOLVED = 48
 
 
 class StudentizedMaximum:
@@ -47,14 +46,14 @@ class StudentizedMaximum:
         return np.asarray(np.exp(np.minimum(np.concatenate(logs), 0))).reshape(ts.shape)
 
     def point(self, alpha: float, df: ArrayLike) -> Floats:
-        """The upper α point."""
+        """The upper α point; for many df, through a smooth curve in log df."""
         distinct, where = np.unique(np.asarray(df, float), return_inverse=True)
-        if len(distinct) <= _MOST_SOLVED:
+        low, high = math.log(distinct[0]), math.log(distinct[-1]) + 0.01
+        degree = math.ceil(12 + 4 * (high - low))
+        if len(distinct) <= degree:
             return np.asarray(np.exp(self._log_point(alpha, distinct))[where])
         curve = chebyshev.Chebyshev.interpolate(
-            lambda log_df: self._log_point(alpha, np.exp(log_df)),
-            _MOST_SOLVED,
-            domain=[math.log(distinct[0]), math.log(distinct[-1]) + 0.01],
+            lambda log_df: self._log_point(alpha, np.exp(log_df)), degree, domain=[low, high]
         )
         return np.asarray(np.exp(curve(np.log(distinct)))[where])
 

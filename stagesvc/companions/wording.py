@@ -18,8 +18,8 @@ def overall_conclusion(title: str, quantity: str, p_value: float, alpha: float) 
             f"wrongly say so about {figures.percent(alpha)} of the time."
         )
     return (
-        f"No difference between the groups' {subject} was found at the {figures.percent(alpha)} level "
-        f"({evidence}), which is no proof that they are equal."
+        f"No difference between the groups' {subject} was found at the "
+        f"{figures.percent(alpha)} level ({evidence}), which is no proof that they are equal."
     )
 
 

@@ -1,0 +1,157 @@
+"""How often each method rejects when the means are equal, by simulating the whole method.
+
+The settings are those of the papers' size tables. The rates to match, in per cent, come from an
+independent recomputation on 10,000 data sets or more (3,000 for Manly's tests).
+"""
+
+import math
+
+import numpy as np
+import pytest
+
+from stagesvc.companions import analyze, anom, compare, rearrange
+from stagesvc.companions.groups import Groups, between_squares
+from stagesvc.companions.james import JamesSeries
+from stagesvc.companions.settings import Settings
+from stagesvc.progress import silent
+from tests.companions.examples import EVERY_METHOD
+
+TABLES = {analyze.analyze: analyze.TESTS, compare.compare: compare.METHODS, anom.anom: anom.METHODS}
+
+
+def normal(sizes, sds=1):
+    return lambda rng: [rng.normal(0, sd, n) for n, sd in np.broadcast(sizes, sds)]
+
+
+def dealt_and_rescaled(sizes, scales):
+    """Manly's model: each group is rescaled about the mean of the pooled values."""
+
+    def draw(rng):
+        pool = rng.normal(size=sum(sizes))
+        hands = np.split(pool - pool.mean(), np.cumsum(sizes)[:-1])
+        return [scale * hand for scale, hand in zip(scales, hands, strict=True)]
+
+    return draw
+
+
+def contaminated(rng):
+    return rng.normal(size=(3, 10)) * np.where(rng.random((3, 10)) < 0.1, math.sqrt(50), 1)
+
+
+def rejection_rate(method, draw, runs, alpha=0.05):
+    """The method's table entry runs by itself: its warnings would take most of the time."""
+    function, keywords = EVERY_METHOD[method]
+    options = dict(keywords)
+    entry = TABLES[function][options.pop("test", None) or options.pop("method")]
+    rng, rejected = np.random.default_rng(1), 0
+    for seed in range(runs):
+        groups = Groups({str(index): sample for index, sample in enumerate(draw(rng))})
+        settings = Settings(progress=silent, seed=seed, alpha=alpha, draws=199, **options)
+        outcome = entry.run(groups, settings)
+        if function is compare.compare:
+            rejected += outcome.p_values.min() <= alpha
+        else:
+            rejected += getattr(outcome, "law", outcome).p_value <= alpha
+    return rejected / runs
+
+
+def check_rate(rate, percent, runs, reference_runs=10_000):
+    expected = percent / 100
+    error = math.sqrt(expected * (1 - expected) * (1 / runs + 1 / reference_runs))
+    assert rate == pytest.approx(expected, abs=3 * error)
+
+
+@pytest.fixture(autouse=True)
+def sample_even_small_designs(monkeypatch):
+    monkeypatch.setattr(rearrange, "_MOST_ENUMERATED", 1)
+
+
+@pytest.mark.parametrize(
+    ("sizes", "sds", "percents"),
+    [([4] * 4, [1] * 4, (7.4, 4.9)), ([4, 6, 8, 10], [3, 2, 2, 1], (7.7, 5.8))],
+)
+def test_james_of_both_orders(sizes, sds, percents):
+    rng, runs = np.random.default_rng(1), 100_000
+    n, variances = np.array(sizes)[:, None], np.square(sds)[:, None]
+    means = rng.normal(size=(4, runs)) * np.sqrt(variances / n)
+    weights = n / (variances * rng.chisquare(n - 1, (4, runs)) / (n - 1))
+    statistics = between_squares(weights, means)
+    for order, percent in enumerate(percents, 1):
+        rate = np.mean(statistics > JamesSeries(weights, n - 1, order).critical_value(0.05))
+        check_rate(rate, percent, runs)
+
+
+UNEVEN = normal([4, 6, 8, 10], [3, 2, 2, 1])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("method", "draw", "percent", "runs"),
+    [
+        ("anova", normal([6, 6], [1, 10]), 7.5, 8000),
+        ("all-pairings-t", normal([6, 6], [1, 10]), 4.9, 8000),
+        ("all-pairings-t", normal([6, 6]), 2.8, 8000),
+        ("scramble-relabel", normal([12, 12]), 3.7, 4000),
+        ("scramble-relabel", normal([12, 12], [1, 10]), 4.8, 4000),
+        ("brown-forsythe", normal([4] * 4), 3.6, 8000),
+        ("welch", normal([4] * 4), 4.9, 8000),
+        ("welch", UNEVEN, 6.3, 8000),
+        ("kruskal-wallis", UNEVEN, 8.1, 8000),
+        ("sen", UNEVEN, 4.4, 8000),
+        ("wallace", UNEVEN, 9.4, 8000),
+        ("wallace", normal([10] * 4), 5.0, 8000),
+        ("anova", contaminated, 2.6, 8000),
+        ("trimmed", contaminated, 4.8, 8000),
+        ("huber", contaminated, 4.9, 1500),
+        ("james", contaminated, 2.1, 2500),
+        ("van-der-waerden", normal([5] * 4), 3.7, 8000),
+        ("mood-brown", normal([5] * 4), 5.1, 8000),
+        ("adaptive", normal([5] * 4), 3.8, 8000),
+        ("games-howell", normal([15] * 4), 5.15, 1500),
+    ],
+)
+def test_dijkstra_and_proschan_follmann(method, draw, percent, runs):
+    check_rate(rejection_rate(method, draw, runs), percent, runs)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("draw", "percents"),
+    [
+        (
+            dealt_and_rescaled([12, 4], [1, 4]),
+            {"manly-1": 10.1, "manly-2": 4.2, "manly": 5.4, "anova": 23.0},
+        ),
+        (dealt_and_rescaled([16, 16], [1, 8]), {"manly": 5.3, "welch": 1.7}),
+        (normal([16, 16], [1, 8]), {"manly": 11.5, "welch": 4.8}),
+        (
+            dealt_and_rescaled([5] * 4, [1, 2, 4, 8]),
+            {"manly-1": 12.4, "manly-2": 2.9, "manly": 4.3},
+        ),
+    ],
+)
+def test_manly(draw, percents):
+    for method, percent in percents.items():
+        check_rate(rejection_rate(method, draw, 1500), percent, 1500, reference_runs=3000)
+
+
+@pytest.mark.slow
+def test_permutation_welch_holds_its_level_where_manly_does_not():
+    equal, unequal = normal([12, 4, 8]), normal([16, 16], [1, 8])
+    check_rate(rejection_rate("permutation-welch", equal, 4000), 5, 4000, math.inf)
+    assert rejection_rate("permutation-welch", unequal, 4000) < 0.075
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("method", "draw", "percent"),
+    [
+        ("anom", normal([3] * 10), 10.1),
+        ("anom", lambda rng: rng.standard_t(3, (10, 3)), 15.4),
+        ("anom", lambda rng: rng.exponential(size=(10, 3)), 15.1),
+        ("anomtr", normal([3] * 10), 11.5),
+        ("panom", lambda rng: rng.exponential(size=(10, 3)), 10),
+    ],
+)
+def test_nelson_copeland_wludyka(method, draw, percent):
+    check_rate(rejection_rate(method, draw, 2500, alpha=0.1), percent, 2500)
