@@ -1,17 +1,32 @@
-"""Reading a file of observations. So far: clean CSV in long form."""
+"""Reading a file of observations, in any format and either form."""
 
-import csv
-import itertools
-import math
-from array import array
 from collections.abc import Mapping, Sequence
+from itertools import chain
 
 from stagesvc.errors import FileError
-from stagesvc.files.dataset import Column, Dataset, Reading
-from stagesvc.files.escaping import unguard
-from stagesvc.files.options import ReadKeywords
-from stagesvc.names import CELL_SEPARATOR, ONE_WAY_FACTOR, did_you_mean, match, quoted
+from stagesvc.files import bounds, grid
+from stagesvc.files.account import Account
+from stagesvc.files.dataset import Dataset, Reading
+from stagesvc.files.formats import open_table
+from stagesvc.files.header import Header, find_header
+from stagesvc.files.labels import Key, Labels
+from stagesvc.files.long_form import LongScan
+from stagesvc.files.long_roles import long_roles
+from stagesvc.files.numerals import NumberReader
+from stagesvc.files.options import Form, ReadKeywords, check_keywords
+from stagesvc.files.profiles import profile_columns
+from stagesvc.files.roles import LongRoles, WideRoles, detect_form
+from stagesvc.files.scan import Scan
+from stagesvc.files.series import Series
+from stagesvc.files.table import Row, Table
+from stagesvc.files.wide_form import WideScan
+from stagesvc.files.wide_roles import wide_roles
+from stagesvc.limits import MAX_OBSERVATIONS
+from stagesvc.names import ONE_WAY_FACTOR
 from stagesvc.progress import Progress, silent
+
+_HEAD_ROWS = 1_000
+_HEAD_CELLS = 20_000
 
 
 def read_dataset(
@@ -22,28 +37,109 @@ def read_dataset(
     factors: Mapping[str, Sequence[str]] | None = None,
     progress: Progress = silent,
 ) -> Dataset:
-    rows = list(csv.DictReader(content.decode("utf-8-sig").splitlines()))
-    if factors is None:
-        factors = {
-            name: list(dict.fromkeys(unguard(row[name]) for row in rows))
-            for name in keywords.get("factor_columns") or [ONE_WAY_FACTOR]
-        }
-    cells = [CELL_SEPARATOR.join(levels) for levels in itertools.product(*factors.values())]
-    columns = tuple(Column(name, array("d"), array("i"), array("b")) for name in cells)
-    for number, row in enumerate(rows, 2):
-        label = CELL_SEPARATOR.join(unguard(row[name]) for name in factors)
-        if (index := match(label, cells)) is None:
-            raise FileError(f"Unknown group {quoted(label)}.{did_you_mean(label, cells)}")
-        columns[index].values.append(float(row["value"] or "nan"))
-        columns[index].rows.append(number)
-        columns[index].stages.append(int(row.get("stage") or 0))
-    progress(len(content), len(content))
-    missing = sum(math.isnan(value) for column in columns for value in column.values)
+    """Read the file, or refuse it whole.
+
+    With an experiment's `factors`, every label must be one of theirs and each cell gets a column.
+    Without, the groups are those of the file, in order of appearance.
+    """
+    keywords, account = check_keywords(keywords), Account()
+    expected = chain(factors or (), *(factors or {}).values())
+    table = open_table(content, keywords, filename, expected, account)
+    scan = start_scan(table, keywords, Labels(factors, table, keywords.get("label_case")), account)
+    roles = _roles(scan)
+    groups = _collect(scan, roles, progress)
+    count = sum(len(series.present()) for series in groups.values())
+    bounds.check(count, MAX_OBSERVATIONS, "values")
+    if not count:
+        raise _no_values()
+    missing = sum(len(series.rows) for series in groups.values()) - count
+    form: Form = "long" if isinstance(roles, LongRoles) else "wide"
+    layout = scan.labels.factors
+    if not layout:
+        groups = grid.settle_case(groups, form, keywords.get("label_case"), account)
+        groups = grid.without_empty(groups, form, account)
+        names = roles.factor_names if isinstance(roles, LongRoles) else [ONE_WAY_FACTOR]
+        layout = grid.found_factors(names, groups)
+    scan.labels.note_spellings(account)
+    used = list(filter(None, roles.used))
     reading = Reading(
-        format="csv",
-        form="long",
-        columns_used=(*factors, "value"),
-        values=len(rows) - missing,
+        format=table.format,
+        encoding=table.encoding,
+        delimiter=table.delimiter,
+        decimal=scan.numbers.mark,
+        sheet=table.sheet,
+        form=form,
+        header_row=scan.header.row,
+        columns_used=tuple(column.title for column in used),
+        columns_ignored=tuple(column.title for column in scan.profiles if column not in used),
+        values=count,
         missing=missing,
+        left_out=account.left_out,
+        notes=account.notes,
     )
-    return Dataset(columns, {name: tuple(levels) for name, levels in factors.items()}, reading)
+    return Dataset(grid.cells_of(layout, groups), layout, reading)
+
+
+def start_scan(table: Table, keywords: ReadKeywords, labels: Labels, account: Account) -> Scan:
+    """Find the header and look at the top of each column."""
+    head = _head(table, 0 if table.names else keywords.get("header_row") or 0, account)
+    if not head and keywords.get("header_row"):
+        raise FileError("The file ends before that row. Check --header-row.", field="header_row")
+    if not head:
+        raise _no_values()
+    if table.names is None:
+        header = find_header(head, keywords, labels, account)
+    else:
+        header = Header(None, table.names, 0)
+    body = [row for row in head if row[0] >= header.start]
+    if not body or not (profiles := profile_columns(header, body, labels)):
+        raise _no_values()
+    return Scan(
+        table=table,
+        keywords=keywords,
+        header=header,
+        profiles=profiles,
+        labels=labels,
+        numbers=NumberReader(keywords.get("decimal"), keywords.get("percent")),
+        account=account,
+    )
+
+
+def _head(table: Table, first: int, account: Account) -> list[Row]:
+    head: list[Row] = []
+    cell_count = 0
+    for number, cells in table.rows(silent):
+        if number < first:
+            account.leave_out(number, "above the table")
+            continue
+        bounds.check(len(cells), bounds.MAX_COLUMNS, "columns")
+        head.append((number, cells))
+        cell_count += len(cells)
+        if len(head) == _HEAD_ROWS or cell_count > _HEAD_CELLS:
+            break
+    return head
+
+
+def _roles(scan: Scan) -> LongRoles | WideRoles:
+    only_groups = scan.table.only_groups
+    form = scan.keywords.get("form") or (
+        "wide" if only_groups else detect_form(scan.profiles, scan.labels)
+    )
+    if form == "long":
+        return long_roles(scan.profiles, scan.keywords, scan.labels, scan.account)
+    return wide_roles(
+        scan.profiles, scan.keywords, scan.labels, scan.account, only_groups=only_groups
+    )
+
+
+def _collect(scan: Scan, roles: LongRoles | WideRoles, progress: Progress) -> dict[Key, Series]:
+    rows = LongScan(scan, roles) if isinstance(roles, LongRoles) else WideScan(scan, roles)
+    rows.collect(progress)
+    scan.account.refuse_faults()
+    if scan.numbers.settle(scan.table.delimiter, scan.account):
+        return _collect(scan, roles, silent)
+    return rows.finish()
+
+
+def _no_values() -> FileError:
+    return FileError("The file has no values yet. Fill in the measurements and save it.")
