@@ -27,7 +27,7 @@ def demo_command(json: Json = False) -> None:
             delta=0.5,
             delta_star=1,
             power=0.85,
-            unit="percentage points",
+            unit="% destroyed",
         )
         first, second = (
             lab.import_file(_NAME, (data / f"solvents-stage-{stage}.csv").read_bytes())

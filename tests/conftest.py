@@ -4,7 +4,7 @@ import os
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 from stagesvc.connection import connect
 from tests.databases import empty_database
@@ -15,6 +15,7 @@ settings.register_profile(
     database=None,
     deadline=None,
     max_examples=50,
+    phases=[Phase.explicit, Phase.generate],  # shrinking can take minutes; add it to debug
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")

@@ -87,13 +87,12 @@ def place(
 
 
 def still_needed(groups: Sequence[GroupStatus]) -> str:
-    return listing(
-        [
-            f"{size(group.to_measure)} more of {quoted(group.name)}"
-            for group in groups
-            if group.to_measure
-        ]
-    )
+    def amount(group: GroupStatus) -> str:
+        return f"{size(group.to_measure)} more" if group.count else f"{group.to_measure:,} values"
+
+    if groups[0].to_measure and len(set(map(amount, groups))) == 1:
+        return f"{amount(groups[0])} of each group"
+    return listing([f"{amount(each)} of {quoted(each.name)}" for each in groups if each.to_measure])
 
 
 def constant_stage_warning(groups: Sequence[GroupStatus], n0: int) -> str | None:

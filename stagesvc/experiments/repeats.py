@@ -113,7 +113,7 @@ def recognise(
         if alike(rest := stored.values(source, without=matched), new):
             raise _differs(stored, source, columns)
         if alignment is None and source is not stored.whole:
-            renewed = source.stage and stage and source.stage != stage  # the next run sheet
+            renewed = stage == 2 and source.stage != 2  # the next run sheet, saved over the last
             same_name = not known and filename and filename == source.filename and not renewed
             whole_source = stored.values(source)
             if same_name or (
