@@ -86,11 +86,16 @@ def test_a_vast_budget_is_held_to_the_limit_on_observations():
 
 
 @pytest.mark.parametrize(
-    ("sd", "last"), [(0.5, 12), (SDS, 30), pytest.param(9, 300, marks=pytest.mark.slow)]
+    ("sd", "rivals"),
+    [
+        (0.5, range(3, 12)),
+        (SDS, range(3, 30)),
+        pytest.param(9, [*range(10, 1000, 30), *range(500, 560)], marks=pytest.mark.slow),
+    ],
 )
-def test_no_first_stage_is_cheaper_than_the_best(sd, last):
+def test_no_first_stage_is_cheaper_than_the_best(sd, rivals):
     expected = costed(sd=sd, cost=COSTS, best_n0=True).expected
-    means = {n0: costed({"n0": n0}, sd=sd, cost=COSTS).expected.cost.mean for n0 in range(3, last)}
+    means = {n0: costed({"n0": n0}, sd=sd, cost=COSTS).expected.cost.mean for n0 in rivals}
     assert expected.best_n0.n0 == min(means, key=means.get)
     assert expected.best_n0.cost == pytest.approx(min(means.values()))
     tried = [option.n0 for option in expected.n0_options]
