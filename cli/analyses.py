@@ -137,7 +137,7 @@ def analyze_command(
 
     Example: `stagesvc analyze yields.csv --test welch`
     """
-    keywords = {"test": test, "alpha": alpha, "draws": draws, "seed": seed}
+    keywords: dict[str, Any] = {"test": test, "alpha": alpha, "draws": draws, "seed": seed}
     with progress_bar("Testing") as progress:
         result = analyst.analyze(
             file,
@@ -174,9 +174,8 @@ def compare_command(
     Example: `stagesvc compare yields.csv --method games-howell`
     """
     switches = {"huber": huber, "all_subsets": all_subsets, "pool_df": pool_df}
-    keywords = {"method": method, "alpha": alpha} | {
-        key: on or None for key, on in switches.items()
-    }
+    keywords: dict[str, Any] = {key: on or None for key, on in switches.items()}
+    keywords |= {"method": method, "alpha": alpha}
     with progress_bar("Comparing") as progress:
         comparison = analyst.compare(
             file, experiment=experiment, progress=progress, **keywords | reading
@@ -206,7 +205,7 @@ def anom_command(
     Example: `stagesvc anom yields.csv --plot chart.png`
     """
     check_plot(plot)
-    keywords = {"method": method, "alpha": alpha, "draws": draws, "seed": seed}
+    keywords: dict[str, Any] = {"method": method, "alpha": alpha, "draws": draws, "seed": seed}
     with progress_bar("Analysing") as progress:
         result = analyst.anom(file, experiment=experiment, progress=progress, **keywords | reading)
     save_plot(result, plot)

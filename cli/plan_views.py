@@ -27,8 +27,8 @@ def show_design(plan: Plan, unit: str | None = None) -> None:
         else f"{layout.size} groups"
     )
     say(
-        f"Measure each of the {groups} {plan.n0:,} times. One whose values have the variance S² "
-        f"then needs about S²/{figure(plan.z)} in all, and at least {plan.n0 + 1:,}."
+        f"Measure each of the {groups} {plan.n0:,} times. A group whose values have the variance "
+        f"S² then needs about S²/{figure(plan.z)} in all, and at least {plan.n0 + 1:,}."
     )
     if layout.is_factorial:
         binding = f" The effect {plan.z_set_by} sets z." if plan.z_set_by else ""
@@ -38,7 +38,8 @@ def show_design(plan: Plan, unit: str | None = None) -> None:
         say(
             f"Whatever the variances, a spread of the means of {with_unit(effect.delta, unit)} or "
             f"less is called different at most {percent(effect.level)} of the time, and one of "
-            f"{with_unit(effect.delta_star, unit)} or more at least {percent(effect.power)}."
+            f"{with_unit(effect.delta_star, unit)} or more at least {percent(effect.power)} of "
+            "the time."
         )
     show_table(
         ["Effect", "δ", "δ*", "Critical value", "Level", "Power", "Source"],
@@ -87,10 +88,12 @@ def _show_expected(expected: Expected, plan: Plan) -> None:
         )
     if budget := expected.budget:
         likely = f"with a chance of {percent(budget.likely)}"
+        effect = f" for {plan.z_set_by}" if plan.layout.is_factorial and plan.z_set_by else ""
         affords = (
             f"No δ* fits it {likely}."
             if budget.affordable_delta_star is None
-            else f"The smallest δ* that fits it {likely} is {figure(budget.affordable_delta_star)}."
+            else f"The smallest δ*{effect} that fits it {likely} is "
+            f"{figure(budget.affordable_delta_star)}."
         )
         say(
             f"The chance of finishing within the budget of {figure(budget.amount)} is "

@@ -1,8 +1,7 @@
 """Commands that start from a design."""
 
-from collections.abc import Sequence
 from functools import partial
-from typing import Annotated, Literal
+from typing import Annotated, Any
 
 from stagesvc.cli.design_flags import LayoutFlags, MarginFlags, SourceFlags
 from stagesvc.cli.flags import Computer, Json, Lab, Name, numbers, option
@@ -148,8 +147,7 @@ def table_command(
 
     Example: `stagesvc table --groups 3,4 --n0 10 --alpha 0.05 -o table.csv`
     """
-    formats: tuple[Literal["csv", "xlsx"], ...] = ("csv", "xlsx")
-    format = outputs.format_of(output or "-", formats)
+    format = outputs.format_of(output or "-", outputs.TABLE_FORMATS)
     with progress_bar("Tabulating") as progress:
         rows = computer.table(
             groups=_whole(numbers(groups, "groups")),
@@ -171,6 +169,6 @@ def _one_or_each(values: list[float] | None) -> float | list[float] | None:
     return values[0] if values is not None and len(values) == 1 else values
 
 
-def _whole(values: list[float] | None) -> Sequence[int] | None:
+def _whole(values: list[float] | None) -> list[Any] | None:
     """A fraction stays as it is, for the service to refuse."""
-    return values and [int(each) if each.is_integer() else each for each in values]  # type: ignore[return-value, misc]
+    return values and [int(each) if each.is_integer() else each for each in values]

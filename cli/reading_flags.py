@@ -4,7 +4,7 @@ from functools import partial
 from typing import Annotated, Any
 
 from stagesvc.cli.flags import Flags, option, split
-from stagesvc.files.options import Form, Format, LabelCase, Treatment
+from stagesvc.files.options import Form, Format, LabelCase, Percent, Treatment
 
 _reading = partial(option, panel="Reading the file (only if it asks)")
 
@@ -22,6 +22,9 @@ def _reading_flags(
         _reading("One character, or comma, semicolon, tab, space or pipe.", metavar="MARK"),
     ] = None,
     decimal: Annotated[str | None, _reading("point or comma.", metavar="MARK")] = None,
+    percent: Annotated[
+        Percent | None, _reading("Whether 45% is 45 (points) or 0.45 (fraction).")
+    ] = None,
     form: Annotated[
         Form | None, _reading("long: a group and a value column. wide: a column a group.")
     ] = None,

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from stagesvc import checks
 from stagesvc.cli.flags import Db, Json, Lab, argument, option, with_flag_groups
 from stagesvc.cli.terminal import complain, emit, say, show_table
 from stagesvc.experiments.results import NewToken, Role, Token
@@ -21,10 +22,11 @@ token_command = typer.Typer(
 def serve_command(
     db: Db = None,
     host: Annotated[
-        str, typer.Option(help="The address to listen on. Any but loopback needs a token first.")
+        str,
+        option("Where to listen. Default: 127.0.0.1; others need a token.", metavar="ADDRESS"),
     ] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65535, help="The port.")] = 8000,
-    workers: Annotated[int, typer.Option(min=1, max=64, help="Server processes.")] = 1,
+    port: Annotated[int, option("Default: 8000.", metavar="N")] = 8000,
+    workers: Annotated[int, option("Server processes. Default: 1.", metavar="N")] = 1,
 ) -> None:
     """Serve the web pages and the HTTP API.
 
@@ -33,7 +35,12 @@ def serve_command(
     from stagesvc.http.server import serve
 
     location = (os.environ.get("STAGESVC_DB") or None) if db is None else db
-    serve(location, host=host, port=port, workers=workers)
+    serve(
+        location,
+        host=host,
+        port=checks.whole(port, "port", 0, 65_535),
+        workers=checks.whole(workers, "workers", 1, 64),
+    )
 
 
 @token_command.command("add")

@@ -30,8 +30,9 @@ def show_status(status: Status) -> None:
             map(_group_row, status.groups),
         )
     say()
-    say(status.next_step if status.state == "finalized" else f"Next: {status.next_step}")
-    if status.allocation is not None:
+    if status.allocation is None:
+        say(status.next_step if status.state == "finalized" else f"Next: {status.next_step}")
+    else:
         _show_allocation(status.allocation, status)
     show_warnings(status.warnings)
 
@@ -80,8 +81,9 @@ def _show_grid(status: Status) -> None:
 
 
 def _show_allocation(allocation: Allocation, status: Status) -> None:
-    say()
-    say(f"The best use of {counted(allocation.budget, 'more observation')}:")
+    used = sum(share.additional for share in allocation.groups)
+    enough = f" ({used:,} are enough)" * (used < allocation.budget)
+    say(f"The best use of {counted(allocation.budget, 'more observation')}{enough}:")
     show_table(
         ["Group", "Take", "Then has"],
         (

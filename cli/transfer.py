@@ -11,8 +11,11 @@ from stagesvc.errors import ConflictError, InputError
 from stagesvc.experiments.results import ImportReceipt, Status
 from stagesvc.figures import exact, size
 from stagesvc.files.dataset import Reading
+from stagesvc.files.options import DECIMAL_MARKS, DELIMITERS
 from stagesvc.files.source import STANDARD_STREAM
 from stagesvc.names import counted, listing, quoted
+
+_MARKS: dict[str | None, str] = {mark: name for name, mark in (DELIMITERS | DECIMAL_MARKS).items()}
 
 
 def import_command(
@@ -151,8 +154,8 @@ def _how_read(reading: Reading) -> str:
     details = {
         "sheet": reading.sheet and quoted(reading.sheet),
         "encoding": reading.encoding,
-        "delimiter": reading.delimiter,
-        "decimal": reading.decimal,
+        "delimiter": _MARKS.get(reading.delimiter, reading.delimiter),
+        "decimal": _MARKS.get(reading.decimal),
         "header in row": reading.header_row,
     }
     found = ", ".join(f"{label} {value}" for label, value in details.items() if value)

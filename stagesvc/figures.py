@@ -5,7 +5,7 @@ import math
 
 def figure(value: float, digits: int = 4) -> str:
     """To a few significant digits, without an exponent unless it is huge or tiny."""
-    if 10**digits <= abs(value) < 1e9:
+    if 10 ** (digits - 1) <= abs(value) < 1e9:
         return f"{value:,.0f}"
     return f"{value:.{digits}g}"
 

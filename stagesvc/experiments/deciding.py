@@ -37,7 +37,8 @@ def gather(ledger: Ledger, cut_short: bool) -> Evidence:
             f"{quoted(status.name)} is not ready. {blocked}"
             if blocked
             else f"{quoted(status.name)} is not ready: it still needs "
-            f"{still_needed(status.groups)}. Measure those, or use --cut-short to decide now, with less power."
+            f"{still_needed(status.groups)}. Measure those, or use --cut-short to decide now, "
+            "with less power."
         )
     return Evidence(ledger.row.last_entry, status, ledger.samples(), ledger.amendments())
 

@@ -1,6 +1,7 @@
 """Importing a file that has been read."""
 
 import math
+from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -59,8 +60,9 @@ def import_dataset(
         parts, refusal = list(map(_part, dataset.columns, recognition.places)), error.message
 
     counts = [0 if refusal else len(part.new) for part in parts]
-    new = {cell: memoryview(part.new_values) for cell, part in enumerate(parts) if counts[cell]}
-    warnings = reading_notes(dataset.reading) + recognition.notes + screen(ledger, new)
+    new = {cell: part.new_values for cell, part in enumerate(parts) if counts[cell]}
+    suspects = screen(ledger, {cell: array("d", values.tobytes()) for cell, values in new.items()})
+    warnings = reading_notes(dataset.reading) + recognition.notes + suspects
     entry = None
     if new and not dry_run:
         first_id = ledger.row.last_observation + 1
@@ -85,8 +87,8 @@ def import_dataset(
     return ImportReceipt(
         **{**fields_of(status), "warnings": warnings + status.warnings},
         added=sum(counts),
-        first_id=entry and entry.first_id,
-        last_id=entry and entry.last_id,
+        first_id=entry.first_id if entry else None,
+        last_id=entry.last_id if entry else None,
         dry_run=dry_run,
         missing=dataset.reading.missing,
         already_stored=sum(map(len, recognition.places)),

@@ -168,7 +168,7 @@ class Service(Calculator, ABC):
 
     def sheet(self, name: str, output: Path | None = None, *, seed: int | None = None) -> RunSheet:
         """The measurements still needed, in random order; `output` is a .csv or .xlsx file."""
-        format = None if output is None else outputs.format_of(output, ("csv", "xlsx"))
+        format = None if output is None else outputs.format_of(output, outputs.TABLE_FORMATS)
         sheet = self._sheet(name, None if seed is None else checks.seed(seed))
         if output is not None and format is not None:
             save(output, outputs.sheet_file(sheet, format))
@@ -176,7 +176,7 @@ class Service(Calculator, ABC):
 
     def export(self, name: str, output: Path | None = None) -> Archive:
         """The whole experiment. A .json `output` can be restored; .csv or .xlsx holds the data."""
-        format = None if output is None else outputs.format_of(output, ("json", "csv", "xlsx"))
+        format = None if output is None else outputs.format_of(output, outputs.EXPORT_FORMATS)
         archive = self._export(name)
         if output is not None and format is not None:
             save(output, outputs.export_file(archive, format))

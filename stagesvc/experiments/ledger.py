@@ -1,6 +1,6 @@
 """One experiment inside one transaction: what is stored, and the only ways to add to it."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from functools import cached_property, lru_cache
 from typing import Any, Self
@@ -77,8 +77,8 @@ class Ledger:
     def tallies(self) -> list[Tally]:
         return [Tally(*tally) for tally in experiments.tallies(self.connection, self.row.id)]
 
-    def status(self) -> Status:
-        return status_of(self.row.name, self.protocol, self.tallies, self.row.finalized)
+    def status(self, about: Collection[int] | None = None) -> Status:
+        return status_of(self.row.name, self.protocol, self.tallies, self.row.finalized, about)
 
     def rows(self, after: int = 0, limit: int | None = None) -> Iterator[Row]:
         return observations.scan(self.connection, self.row.id, after=after, limit=limit)

@@ -1,7 +1,7 @@
 """The rules of an experiment's life: stages, required sizes and what to do next. No storage."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from stagesvc import limits
@@ -41,13 +41,21 @@ def samples_of(rows: Iterable[Row], cells: int) -> list[list[float]]:
     return samples
 
 
-def status_of(name: str, protocol: Protocol, tallies: Sequence[Tally], finalized: bool) -> Status:
+def status_of(
+    name: str,
+    protocol: Protocol,
+    tallies: Sequence[Tally],
+    finalized: bool,
+    about: Collection[int] | None = None,
+) -> Status:
+    """`about` are the cells just changed, so that a change does not repeat others' warnings."""
     plan = protocol.plan
     groups = tuple(
         _group_status(cell, tally, plan, finalized)
         for cell, tally in zip(plan.layout.cells, tallies, strict=True)
     )
     state = _state(groups, finalized)
+    concerned = groups if about is None else [groups[cell] for cell in sorted(about)]
     return Status(
         name=name,
         state=state,
@@ -59,7 +67,7 @@ def status_of(name: str, protocol: Protocol, tallies: Sequence[Tally], finalized
         unit=protocol.unit,
         created_at=protocol.created_at,
         created_by=protocol.created_by,
-        warnings=() if finalized else tuple(_warnings(groups, plan)),
+        warnings=() if finalized else (*_obstacles(groups, plan), *_cautions(concerned, plan)),
     )
 
 
@@ -141,7 +149,7 @@ def _next_step(state: State, groups: Sequence[GroupStatus]) -> str:
     return f"Measure {needed}."
 
 
-def _warnings(groups: Sequence[GroupStatus], plan: Plan) -> Iterator[str]:
+def _obstacles(groups: Sequence[GroupStatus], plan: Plan) -> Iterator[str]:
     if constant := constant_stage_warning(groups, plan.n0):
         yield constant
     if (total := sum(group.required or plan.n0 for group in groups)) > limits.MAX_OBSERVATIONS:
@@ -153,6 +161,9 @@ def _warnings(groups: Sequence[GroupStatus], plan: Plan) -> Iterator[str]:
             f"as the data, and look for a mistyped value in {quoted(largest.name)}. It can still "
             "be finalized with --cut-short."
         )
+
+
+def _cautions(groups: Sequence[GroupStatus], plan: Plan) -> Iterator[str]:
     extreme = [
         warning
         for group in groups

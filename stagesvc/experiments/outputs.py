@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import PurePath
-from typing import Literal, TypeVar
+from typing import Literal, TypeVar, get_args
 
 from stagesvc import documents, limits
 from stagesvc.errors import InputError
@@ -16,6 +16,9 @@ from stagesvc.stats.layout import Layout
 
 TableFormat = Literal["csv", "xlsx"]
 ExportFormat = Literal["json", "csv", "xlsx"]
+
+TABLE_FORMATS: tuple[TableFormat, ...] = get_args(TableFormat)
+EXPORT_FORMATS: tuple[ExportFormat, ...] = get_args(ExportFormat)
 
 _Format = TypeVar("_Format", bound=str)
 

@@ -32,7 +32,7 @@ def record(ledger: Ledger, actor: str, pairs: Sequence[tuple[str, float]]) -> Re
     suspects = screen(ledger, new)
     ledger.append(rows, {cell: len(values) for cell, values in new.items()})
     entry = ledger.note("logged", actor, first_id=first_id, last_id=ledger.row.last_observation)
-    status = ledger.status()
+    status = ledger.status(about=new)
     return Receipt(
         **{**fields_of(status), "warnings": suspects + status.warnings},
         added=len(rows),
@@ -93,4 +93,4 @@ def amend(
     )
     kind: EntryKind = "voided" if value is None else "corrected"
     entry = ledger.note(kind, actor, reason=reason, amendment=amendment)
-    return AmendmentReceipt(**fields_of(ledger.status()), entry=narrate(entry))
+    return AmendmentReceipt(**fields_of(ledger.status(about=[row.cell])), entry=narrate(entry))

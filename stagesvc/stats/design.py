@@ -125,7 +125,9 @@ def check_design(keywords: DesignKeywords) -> Design:
             given.get("configuration", "worst"), "configuration", get_args(Configuration)
         ),
         defaults=tuple(
-            key for key in ("n0", "alpha", "power", "method", "configuration") if key not in given
+            key
+            for key in ("n0", "alpha", "power", "method", "configuration")
+            if key not in given and (key != "method" or table is None)
         ),
     )
 

@@ -50,7 +50,7 @@ def add(connection: Connection, name: str, protocol: str, cell_count: int) -> Ex
     blank = insert(experiments).values(
         name=name, protocol=protocol, last_entry=0, last_observation=0, finalized=False
     )
-    row = ExperimentRow(*connection.execute(blank.returning(experiments)).one())
+    row = ExperimentRow._make(connection.execute(blank.returning(experiments)).one())
     connection.execute(
         insert(cells),
         [{"experiment_id": row.id, "cell": cell, "count": 0} for cell in range(cell_count)],

@@ -179,15 +179,10 @@ def test_every_keyword_has_a_flag_of_its_name(command, kind):
     }
 
 
-def stagesvc_process(*arguments, **options):
-    return subprocess.run([sys.executable, *arguments], check=True, timeout=60, **options)
-
-
 def test_logging_loads_no_heavy_library(run):
     run(SMALL)
-    loaded = stagesvc_process(
-        "-X", "importtime", "-m", "stagesvc", "log", "trial", "A", "1", "2", "3", capture_output=True
-    ).stderr.decode()  # fmt: skip
+    command = [sys.executable, "-X", "importtime", "-m", "stagesvc", "log", "trial", "A", "1", "2"]
+    loaded = subprocess.run([*command, "3"], check=True, capture_output=True, text=True).stderr
     modules = {line.rpartition("|")[2].strip() for line in loaded.splitlines()}
     assert "sqlalchemy" in modules
     assert not modules & {"numpy", "scipy", "alembic", "fastapi", "httpx", "matplotlib", "rich"}

@@ -215,8 +215,9 @@ def test_bad_writes_change_nothing(service, name):
     service.log(name, "Solvent 1", 1, 2)
     service.void(name, 2, reason="spilled")
     before = service.export(name)
+    misspelt = [("Solvent 1", 3), ("Solvnt 2", 4)]
     attempts = [
-        (InputError, "Did you mean 'Solvent 2'", lambda: service.record(name, [("Solvent 1", 3), ("Solvnt 2", 4)])),
+        (InputError, "Did you mean 'Solvent 2'", lambda: service.record(name, misspelt)),
         (InputError, "finite", lambda: service.log(name, "Solvent 1", 3, math.nan)),
         (InputError, "must be a number", lambda: service.log(name, "Solvent 1", "3")),
         (InputError, "must be a number", lambda: service.log(name, "Solvent 1", True)),

@@ -93,10 +93,16 @@ def test_an_export_saved_as_utf16_restores_and_a_truncated_one_does_not(lab, tmp
     ("tampering", "message"),
     [
         ("UPDATE observations SET value = 90 WHERE number = 5", "Observation 5 is 90"),
-        ("UPDATE observations SET value = 95.3, recorded_value = 95.3 WHERE number = 5", "variance"),
-        ("UPDATE decisions SET decision = replace(decision, ':\"different\"', ':\"equivalent\"')", "verdict"),
+        (
+            "UPDATE observations SET value = 95.3, recorded_value = 95.3 WHERE number = 5",
+            "variance",
+        ),
+        (
+            "UPDATE decisions SET decision = replace(decision, 'different\"}', 'equivalent\"}')",
+            "verdict",
+        ),
     ],
-)  # fmt: skip
+)
 def test_verify_finds_what_was_changed_behind_the_services_back(database, tampering, message):
     with connect(database) as lab:
         lab.create("study", **solvents.DESIGN)
