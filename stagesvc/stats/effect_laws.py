@@ -13,6 +13,7 @@ from stagesvc.stats.layout import Layout
 from stagesvc.stats.mixture import NORMAL, t_mixture
 from stagesvc.stats.patterns import Pattern, patterns_for
 from stagesvc.stats.simulated_law import SimulatedLaw
+from stagesvc.stats.two_group_law import TwoGroupLaw
 
 DEFAULT_SEED = 1
 DEFAULT_RUNS = 100_000
@@ -20,7 +21,7 @@ MAX_KEPT_RUNS = 10_000_000
 """Runs times patterns, over all simulated effects: what memory and a search's time grow with."""
 MAX_DRAWS = 500_000_000
 """The same times the cells: what drawing's time grows with."""
-_DEFAULT_SHARE = 0.15  # of either limit
+_DEFAULT_SHARE = 0.3  # of either limit
 
 
 class Form(NamedTuple):
@@ -51,6 +52,14 @@ def form_of(layout: Layout, effect: str) -> Form:
 
 def source_of(layout: Layout, effect: str, method: Method) -> Method:
     return method if form_of(layout, effect).is_exact else "simulate"
+
+
+def exact_law(form: Form, n0: int | None) -> Law:
+    """The law of a form that has a formula; without n₀, its noncentral χ² limit."""
+    (groups,) = form.shape
+    if groups == 2:
+        return TwoGroupLaw(t_mixture(n0 - 1, 2 * form.copies) if n0 else NORMAL)
+    return ExactLaw(groups, t_mixture(n0 - 1, form.copies) if n0 else NORMAL)
 
 
 def choose_draws(design: Design) -> Draws | None:
@@ -100,14 +109,12 @@ class EffectLaws:
         return spread * math.sqrt(self.layout.size) / math.sqrt(z)
 
     def _law(self, form: Form, source: Method) -> Law:
-        if source == "chi2":
-            return ExactLaw(form.shape[0], NORMAL)
-        mixture = t_mixture(self.n0 - 1, form.copies)
         if source != "simulate":
-            return ExactLaw(form.shape[0], mixture)
+            return exact_law(form, None if source == "chi2" else self.n0)
         if form not in self._simulated:
             assert self.draws is not None
             patterns = _all_patterns(form, self.configuration)
+            mixture = t_mixture(self.n0 - 1, form.copies)
             self._simulated[form] = SimulatedLaw(form.shape, mixture, patterns, *self.draws)
         return self._simulated[form]
 

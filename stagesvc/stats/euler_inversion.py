@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from stagesvc.stats.law import Tail
-from stagesvc.stats.mixture import Complexes, Mixture
+from stagesvc.stats.mixture import Complexes, Mixture, sum_exponentials
 from stagesvc.stats.patterns import Shifts
 from stagesvc.stats.weights import Floats
 
@@ -25,7 +25,7 @@ def terms_needed(x: float, shifts: Shifts, mixture: Mixture) -> int:
     variance, groups = mixture.quantile(0.3), shifts.groups
     width = math.sqrt(2 * groups * variance**2 + 4 * shifts.noncentrality * variance)
     distance = abs(x - shifts.noncentrality - groups * variance)
-    return 18 + int(x * min(1.3 / width, 8 / (distance + width)))
+    return 21 + int(x * min(0.9 / width, 8 / (distance + width)))
 
 
 def euler_tail(x: float, shifts: Shifts, mixture: Mixture, terms: int) -> Tail:
@@ -66,18 +66,19 @@ def _transform(s: Complexes, shifts: Shifts, mixture: Mixture) -> Complexes:
     values, counts = np.array(shifts.values)[:, None], np.array(shifts.counts)[:, None]
     centres, weights = _centres(s, shifts, mixture)
     mixture = mixture.felt_at(damping, 10 * _NEGLIGIBLE / groups)
-    rates = -s[:, None] / (1 + 2 * s[:, None] * mixture.variances)
+    widening = 1 + 2 * s[:, None] * mixture.variances
+    amplitudes, rates = mixture.weights / np.sqrt(widening), -s[:, None] / widening
 
     # The integrand at the real s bounds it at every other, so it shows which centres matter.
-    amplitudes = mixture.weights / np.sqrt(1 + 2 * damping * mixture.variances)
     exponents = np.multiply.outer((values - centres) ** 2, rates[0].real)
-    logs = counts * np.log(np.exp(np.maximum(exponents, -300)) @ amplitudes)
+    logs = counts * np.log(np.exp(np.maximum(exponents, -300)) @ amplitudes[0].real)
     scale = math.sqrt(damping * groups) * math.exp(_DAMPING / 2)
     kept = np.exp(logs.sum(axis=0)) * weights * scale > _NEGLIGIBLE
     if not kept.any():
         return np.zeros_like(s)
 
-    factors = mixture.average(s, rates, ((values - centres[kept]) ** 2).ravel())
+    squares = (values - centres[kept]).reshape(1, -1) ** 2
+    factors = sum_exponentials(amplitudes, rates, squares)
     product = shifts.product(factors.reshape(len(s), len(values), -1))
     return np.asarray(np.sqrt(s * groups / math.pi) * (product @ weights[kept]))
 
@@ -86,7 +87,7 @@ def _centres(s: Complexes, shifts: Shifts, mixture: Mixture) -> tuple[Floats, Fl
     """Nodes and weights in m: even where the integrand oscillates, and spreading out beyond."""
     damping, groups = float(s[0].real), shifts.groups
     low_variance = 0.7 * mixture.quantile(0.1)
-    step = _CENTRE_STEP * math.sqrt((low_variance + damping / abs(s[-1]) ** 2) / groups)
+    step = _CENTRE_STEP * math.sqrt((low_variance + 0.6 * damping / abs(s[-1]) ** 2) / groups)
     core = 2.0 * math.sqrt((_DAMPING / (2 * damping) + 8 * mixture.quantile(0.5)) / groups)
     # When F̃ is small, x̄ lies near 0 or near a shift that most of the groups share.
     shared = zip(shifts.values, shifts.counts, strict=True)

@@ -10,7 +10,7 @@ from stagesvc.stats.law import ACCURACY, Tail, certain_tail
 from stagesvc.stats.mixture import Mixture
 from stagesvc.stats.patterns import Pattern, Shifts, shifts
 
-_SETTLED = ACCURACY / 10
+_SETTLED = 0.3 * ACCURACY
 _USELESS = 1e-4
 _LARGE_RADIUS = 15.0  # from here on, the Fourier inversion's window is wide enough
 _HUGE_RADIUS = 1e30
@@ -59,6 +59,6 @@ class ExactLaw:
             return tail
         for effort in range(_MOST_EFFORT + 1):
             tail = fourier_tail(radius, shift, means, self.mixture, effort)
-            if tail.error < 3 * _SETTLED:
+            if tail.error < _SETTLED:
                 break
         return tail

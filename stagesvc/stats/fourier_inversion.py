@@ -12,12 +12,12 @@ from functools import cached_property
 import numpy as np
 
 from stagesvc.stats.law import Tail
-from stagesvc.stats.mixture import Complexes, Mixture
+from stagesvc.stats.mixture import Complexes, Mixture, sum_exponentials
 from stagesvc.stats.patterns import Shifts
 from stagesvc.stats.weights import Floats
 
 _NEGLIGIBLE = 1e-9
-_PANEL_ERROR = 3e-8
+_PANEL_ERROR = 5e-8
 _PANEL_NODES = 12
 _MOST_PANELS = 400
 _TURNS = 105.0  # the taper ends at this frequency, over the distance from x to the peak
@@ -92,15 +92,19 @@ class _Integrand:
     def _centred(self, frequencies: Floats) -> Complexes:
         """E exp(−iω(F̃ − noncentrality)), under each of the two windows."""
         groups, (nodes, weights) = self.shifts.groups, self._grid
-        s = np.asarray(1j * frequencies, complex)
         mixture = self.mixture.felt_at(float(frequencies.min()), _NEGLIGIBLE / groups)
-        doubled = 2 * s[:, None] * mixture.variances
+        scaled = frequencies[:, None] * mixture.variances
+        widening = np.asarray(1 + 2j * scaled, complex)
         centres = nodes / np.sqrt(groups * frequencies)[:, None, None]
         squares = (np.array(self.shifts.values)[:, None] - centres) ** 2
-        rates = s[:, None] * doubled / (1 + doubled)
-        factors = mixture.average(s, rates, squares.reshape(len(s), -1)).reshape(squares.shape)
+        # Each factor is E exp(−iω((t + u)² − u²)), and the u² left out sum to the chirp.
+        factors = sum_exponentials(
+            mixture.weights / np.sqrt(widening),
+            -2 * frequencies[:, None] * scaled / widening,
+            squares.reshape(len(frequencies), -1),
+        )
         chirp = np.sqrt(1j / math.pi) * np.exp(-1j * nodes**2)
-        return np.asarray((weights * chirp) @ self.shifts.product(factors).T)
+        return np.asarray((weights * chirp) @ self.shifts.product(factors.reshape(squares.shape)).T)
 
 
 def _integrate(integrand: _Integrand, edges: Floats) -> tuple[Floats, float]:
@@ -120,7 +124,9 @@ def _integrate(integrand: _Integrand, edges: Floats) -> tuple[Floats, float]:
         starts, widths = np.append(starts, starts + widths / 2), np.tile(widths / 2, 2)
         halves = panels(starts, widths)
         joined = halves.reshape(len(halves), 2, -1).sum(axis=1)
-        changes = np.abs(joined[0] - wholes[0])
+        # The density's term is a quarter turn out of step, so the two seldom agree by luck at once.
+        middles = starts[len(starts) // 2 :] ** 2
+        changes = np.hypot(joined[0] - wholes[0], (joined[-1] - wholes[-1]) / middles)
         spent += len(starts)
         done = (changes < _PANEL_ERROR) | (spent > _MOST_PANELS)
         total += joined[:, done].sum(axis=1)

@@ -5,11 +5,15 @@ from typing import NamedTuple
 
 from stagesvc.stats.design import Configuration
 from stagesvc.stats.law import Law, Tail
-from stagesvc.stats.probit_search import probit, search
-from stagesvc.stats.worst_case import WorstCase
+from stagesvc.stats.patterns import Pattern
+from stagesvc.stats.probit_search import TOLERANCE, probit, search
+from stagesvc.stats.worst_case import FARTHEST, WorstCase
 
-_LOG_SHIFTS = (-25.0, 45.0)
+_LEAST_SHIFT = 1e-9
 _MOST_ROUNDS = 6
+_ROUGH = 1e-2
+_NEARBY = 0.7  # on the probit scale
+_SPREAD = 0.9  # of √F̃, in units of one variable's
 
 
 class Outcome(NamedTuple):
@@ -35,59 +39,73 @@ class Hypotheses:
 
     def rough_shift(self, ratio: float, alpha: float, power: float) -> float:
         """The `far` that this power needs if √F̃ is normal, for δ/δ* = `ratio`."""
-        gap = self.null.scale * max(probit(power) - probit(alpha), 1e-6)
+        return self._shift_for_gap(ratio, self._normal_gap(alpha, power))
+
+    def reach_power(self, ratio: float, alpha: float, power: float) -> tuple[float, Outcome]:
+        """The smallest `far` that has this power, for δ/δ* = `ratio`."""
+        critical = _CriticalRadii(self.null, ratio, alpha)
+        scale, noise = self.null.scale, self.null.noise
+        # One rough critical value shows how far heavy tails put it from where a normal law would.
+        rough = self.rough_shift(ratio, alpha, power)
+        excess = critical(rough, _ROUGH) - math.hypot(ratio * rough, noise)
+        gap = max(excess + _SPREAD * scale * probit(power), self._normal_gap(alpha, power) / 2)
+        middle = self._shift_for_gap(ratio, gap)
+        unit = min(2 * scale / (1 - ratio), middle)
+
+        def shift_at(point: float) -> float:
+            return max(middle + unit * math.sinh(point), _LEAST_SHIFT)
+
+        def chance(point: float) -> tuple[float, None]:
+            far = shift_at(point)
+            return self.alternative.followed_tail(critical(far), far).above, None
+
+        # The worst patterns seldom change with the shift, so a look from nearby usually finds them.
+        point, bounds = 0.0, (-math.asinh(middle / unit), FARTHEST)
+        if abs(probit(chance(point)[0]) - probit(power)) > _NEARBY:
+            point = search(chance, power, point, bounds, slope=2.0, tolerance=_ROUGH)
+        far = shift_at(point)
+        self.judge(critical(far), ratio * far, far)
+        for _ in range(_MOST_ROUNDS):
+            followed = (self.null.pattern, self.alternative.pattern)
+            point = search(chance, power, point, bounds, slope=2.0)
+            far = shift_at(point)
+            outcome = self.judge(critical(far), ratio * far, far)
+            if followed == (self.null.pattern, self.alternative.pattern):
+                break
+        return far, outcome
+
+    def _normal_gap(self, alpha: float, power: float) -> float:
+        return _SPREAD * self.null.scale * max(probit(power) - probit(alpha), 1e-6)
+
+    def _shift_for_gap(self, ratio: float, gap: float) -> float:
+        """The `far` at which a typical √F̃ is this much larger than at `near`."""
         noise, far = self.null.noise, gap / (1 - ratio)
         for _ in range(8):
             ends = math.hypot(far, noise) + math.hypot(ratio * far, noise)
             far = math.sqrt(gap * ends / (1 - ratio**2))
         return far
 
-    def reach_power(self, ratio: float, alpha: float, power: float) -> tuple[float, Outcome]:
-        """The smallest `far` that has this power, for δ/δ* = `ratio`."""
-        curve = _PowerByShift(self, ratio, alpha)
-        point = math.log(self.rough_shift(ratio, alpha, power))
-        # The worst patterns seldom change with the shift, so a rough look usually finds them.
-        far = math.exp(point)
-        self.judge(curve.critical_radius(far, 1e-2), ratio * far, far)
-        slope = 1.1 * max(probit(power) - probit(alpha), 1e-3)
-        for _ in range(_MOST_ROUNDS):
-            followed = (self.null.pattern, self.alternative.pattern)
-            point = search(curve, power, point, _LOG_SHIFTS, slope=slope)
-            far = math.exp(point)
-            outcome = self.judge(curve.critical_radius(far), ratio * far, far)
-            if followed == (self.null.pattern, self.alternative.pattern):
-                break
-            curve.forget()
-        return far, outcome
 
+class _CriticalRadii:
+    """The critical radius for each `far`, at the followed pattern. Earlier ones start the next."""
 
-class _PowerByShift:
-    """Power against log shift at the followed patterns. Earlier critical values start the next."""
-
-    def __init__(self, hypotheses: Hypotheses, ratio: float, alpha: float) -> None:
-        self._null, self._alternative = hypotheses.null, hypotheses.alternative
-        self._ratio, self._alpha = ratio, alpha
+    def __init__(self, null: WorstCase, ratio: float, alpha: float) -> None:
+        self._null, self._ratio, self._alpha = null, ratio, alpha
         self._excesses: dict[float, float] = {}
-        self._central: float | None = None
+        self._settled: dict[tuple[float, Pattern], float] = {}
 
-    def __call__(self, point: float) -> tuple[float, None]:
-        far = math.exp(point)
-        return self._alternative.followed_tail(self.critical_radius(far), far).above, None
-
-    def critical_radius(self, far: float, tolerance: float = 1e-8) -> float:
+    def __call__(self, far: float, tolerance: float = TOLERANCE) -> float:
         near = self._ratio * far
-        if not near:
-            self._central = self._central or self._null.radius(0, self._alpha)
-            return self._central
+        key = (near, self._null.pattern)
+        if key in self._settled:
+            return self._settled[key]
         middle = math.hypot(near, self._null.noise)
         start = middle + self._expected_excess(far) if self._excesses else None
         radius = self._null.followed_radius(near, self._alpha, start, tolerance)
         self._excesses[far] = radius - middle
+        if tolerance == TOLERANCE:
+            self._settled[key] = radius
         return radius
-
-    def forget(self) -> None:
-        """Keep only the latest critical value, when the pattern has changed."""
-        self._excesses = dict([self._excesses.popitem()]) if self._excesses else {}
 
     def _expected_excess(self, far: float) -> float:
         known = sorted(self._excesses.items(), key=lambda item: abs(item[0] - far))

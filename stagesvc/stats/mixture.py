@@ -49,34 +49,35 @@ class Mixture:
         """The dropped weight that the transform would have felt, and so must be made good."""
         return float(self.weights[~kept] @ (1 + 2 * frequency * self.variances[~kept]) ** -0.5)
 
-    def average(self, s: Complexes, rates: Complexes, squares: Floats) -> Complexes:
-        """E (1 + 2sV)^(−1/2)·exp(rate·square), with a row for each s.
 
-        `rates` has a column for each variance, and `squares` one for each column of the answer.
-        """
-        amplitudes = (self.weights / np.sqrt(1 + 2 * s[:, None] * self.variances))[:, None, :]
-        mixing = np.concatenate([amplitudes.real, amplitudes.imag], axis=1)
-        decays, half_turns = rates.real[:, :, None], rates.imag[:, :, None] / 2
-        squares = np.broadcast_to(squares, (len(s), squares.shape[-1]))
-        result = np.empty(squares.shape, complex)
-        step = max(1, _BLOCK // (squares.shape[1] * len(self.variances)))
-        for start in range(0, len(s), step):
-            rows = slice(start, start + step)
-            # One real exponential and one tangent of the half angle cost a fraction of a complex
-            # exponential. The floor keeps clear of subnormal numbers, which are slow.
-            size = decays[rows] * squares[rows, None, :]
-            np.exp(np.maximum(size, -300, out=size), out=size)
-            tangent = half_turns[rows] * squares[rows, None, :]
-            np.tan(tangent, out=tangent)
-            share = tangent * tangent
-            share += 1
-            np.divide(size, share, out=share)
-            tangent *= share
-            cosines = 2 * (mixing[rows] @ share) - mixing[rows] @ size
-            sines = 2 * (mixing[rows] @ tangent)
-            result.real[rows] = cosines[:, 0] - sines[:, 1]
-            result.imag[rows] = cosines[:, 1] + sines[:, 0]
-        return result
+def sum_exponentials(amplitudes: Complexes, rates: Complexes, squares: Floats) -> Complexes:
+    """Σ amplitude·exp(rate·square) over the variances: nearly all of an exact law's work.
+
+    All have a row for each point of the transform, though `squares` may have one row for all.
+    The first two have a column a variance, and `squares` one for each column of the answer.
+    """
+    mixing = np.stack([amplitudes.real, amplitudes.imag], axis=1)
+    decays, half_turns = rates.real[:, :, None], rates.imag[:, :, None] / 2
+    result = np.empty((len(rates), squares.shape[1]), complex)
+    step = max(1, _BLOCK // (squares.shape[1] * rates.shape[1]))
+    for start in range(0, len(rates), step):
+        rows = slice(start, start + step)
+        block = squares[rows, None, :] if len(squares) > 1 else squares
+        # One real exponential and one tangent of the half angle cost a fraction of a complex
+        # exponential. The floor keeps clear of subnormal numbers, which are slow.
+        size = decays[rows] * block
+        np.exp(np.maximum(size, -300, out=size), out=size)
+        tangent = half_turns[rows] * block
+        np.tan(tangent, out=tangent)
+        share = tangent * tangent
+        share += 1
+        np.divide(size, share, out=share)
+        tangent *= share
+        cosines = 2 * (mixing[rows] @ share) - mixing[rows] @ size
+        sines = 2 * (mixing[rows] @ tangent)
+        result.real[rows] = cosines[:, 0] - sines[:, 1]
+        result.imag[rows] = cosines[:, 1] + sines[:, 0]
+    return result
 
 
 NORMAL = Mixture(np.ones(1), np.ones(1))

@@ -6,6 +6,8 @@ from statistics import NormalDist
 
 from stagesvc.errors import AccuracyError
 
+TOLERANCE = 1e-8
+
 _NORMAL = NormalDist()
 _RESOLVED = 2e-8  # nearer than this to 0 or 1, a probability is mostly numerical error
 _MOST_STEPS = 120
@@ -22,7 +24,7 @@ def search(
     bounds: tuple[float, float],
     *,
     slope: float = 1.0,
-    tolerance: float = 1e-8,
+    tolerance: float = TOLERANCE,
 ) -> float:
     """Where a rising probability reaches `target`, or the bound if it never does.
 
@@ -39,7 +41,7 @@ def search(
         value, derivative = probability(point)
         miss = probit(value) - goal
         low, high = (point, high) if miss < 0 else (low, point)
-        if abs(value - target) < tolerance / 2 or high - low < tolerance / 10:
+        if abs(value - target) < TOLERANCE / 2 or high - low < tolerance / 10:
             return point
         left_over = math.inf
         resolved = _RESOLVED < value < 1 - _RESOLVED
@@ -49,7 +51,7 @@ def search(
             slope, left_over = (miss - previous[1]) / (point - previous[0]), abs(miss * previous[1])
         step = -miss / slope if resolved and slope > 0 else math.copysign(math.inf, -miss)
         previous = (point, miss) if resolved else None
-        if left_over < tolerance and low <= point + step <= high:
+        if left_over < tolerance and step**2 < 10 * tolerance and low <= point + step <= high:
             return point + step
         is_bracketed = bounds[0] < low and high < bounds[1]
         if abs(step) > stride:

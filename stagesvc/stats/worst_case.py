@@ -7,10 +7,10 @@ from functools import cached_property
 from stagesvc.stats.design import Configuration
 from stagesvc.stats.law import Law, Tail, noise_reach
 from stagesvc.stats.patterns import Pattern, Side, patterns_for
-from stagesvc.stats.probit_search import probit, search
+from stagesvc.stats.probit_search import TOLERANCE, probit, search
 
 _TIE = 2e-8
-_FARTHEST = 80.0  # on the asinh scale of the searches
+FARTHEST = 80.0  # on the asinh scale of the searches
 _SHIFT_TOLERANCE = 3e-7
 
 
@@ -51,7 +51,7 @@ class WorstCase:
         return worst
 
     def followed_radius(
-        self, shift: float, above: float, start: float | None = None, tolerance: float = 1e-8
+        self, shift: float, above: float, start: float | None = None, tolerance: float = TOLERANCE
     ) -> float:
         """The radius with this tail, at the pattern being followed."""
         middle = math.hypot(shift, self.noise)
@@ -61,7 +61,7 @@ class WorstCase:
             return 1 - tail.above, tail.density * self.scale * math.cosh(point)
 
         offset = -probit(above) if start is None else (start - middle) / self.scale
-        bounds = (-math.asinh(middle / self.scale), _FARTHEST)
+        bounds = (-math.asinh(middle / self.scale), FARTHEST)
         point = search(below, 1 - above, math.asinh(offset), bounds, tolerance=tolerance)
         return max(middle + self.scale * math.sinh(point), 0)
 
@@ -93,7 +93,7 @@ class WorstCase:
 
         offset = max(probit(above), -middle / self.scale / 2)
         point = math.asinh(offset if start is None else (start - middle) / self.scale)
-        bounds = (-math.asinh(middle / self.scale), _FARTHEST)
+        bounds = (-math.asinh(middle / self.scale), FARTHEST)
         point = search(chance, above, point, bounds, slope=1.5, tolerance=_SHIFT_TOLERANCE)
         return max(middle + self.scale * math.sinh(point), 0)
 
