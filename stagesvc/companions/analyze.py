@@ -10,7 +10,7 @@ from stagesvc.companions.results import TestResult
 from stagesvc.companions.samples import Data, check_samples, missing_warnings
 from stagesvc.companions.settings import Method, check_settings
 from stagesvc.companions.tails import bounded
-from stagesvc.companions.wording import overall_conclusion
+from stagesvc.companions.wording import overall_conclusion, qualified
 from stagesvc.progress import Progress, silent
 
 _SPREAD = cautions.unequal_spread("--test james")
@@ -18,20 +18,26 @@ _OUTLIERS = cautions.outliers("--test huber")
 _MEANS = (_OUTLIERS, cautions.skewness("--test kruskal-wallis"), cautions.constant_groups)
 _SMALL_FOR_RANKS = cautions.small_groups("the p-value is only a rough approximation")
 _RANKS = (_SPREAD, _SMALL_FOR_RANKS)
-_PERMUTE = "--test permutation-welch"
+_FOR_SMALL_GROUPS = (
+    "compare --method tamhane or, if the spreads are alike, --test permutation-welch"
+)
 
 TESTS: dict[TestName, Method[Outcome]] = {
     "anova": Method("the classical F test", normal_theory.anova, (_SPREAD, *_MEANS)),
     "welch": Method(
         "Welch's test",
         normal_theory.welch,
-        (*_MEANS, cautions.rough_variances(cautions.WELCH_LIMIT, f"--test james or {_PERMUTE}")),
+        (*_MEANS, cautions.rough_variances(cautions.WELCH_LIMIT, "--test james")),
     ),
-    "brown-forsythe": Method("the Brown–Forsythe test", normal_theory.brown_forsythe, _MEANS),
+    "brown-forsythe": Method(
+        "the Brown–Forsythe test",
+        normal_theory.brown_forsythe,
+        (cautions.brown_forsythe_spread, *_MEANS),
+    ),
     "james": Method(
         "James's second-order test",
         normal_theory.james,
-        (*_MEANS, cautions.rough_variances(cautions.JAMES_LIMIT, _PERMUTE)),
+        (*_MEANS, cautions.rough_variances(cautions.JAMES_LIMIT, _FOR_SMALL_GROUPS)),
     ),
     "james-1": Method(
         "James's first-order test",
@@ -64,7 +70,9 @@ TESTS: dict[TestName, Method[Outcome]] = {
         "the scramble-relabel test", pairings.scramble_relabel, (_OUTLIERS,), ("balance",)
     ),
     "permutation-welch": Method(
-        "Welch's statistic under permutation", randomization.permutation_welch, (_OUTLIERS,)
+        "Welch's statistic under permutation",
+        randomization.permutation_welch,
+        (cautions.small_for_permutation, _OUTLIERS),
     ),
 }
 
@@ -88,13 +96,14 @@ def analyze(data: Data, keywords: AnalyzeKeywords, progress: Progress = silent) 
         groups = Groups(samples)
         groups.require_comparable()
         outcome = method.run(groups, settings)
-        unsafe = cautions.warnings_for(groups, method.cautions)
+        unsafe = cautions.warnings_for(groups, method.cautions) + outcome.warnings
     law = outcome.law
     p_value, is_bound = bounded(law.p_value)
+    conclusion = overall_conclusion(method.title, outcome.quantity, p_value, settings.alpha)
     return TestResult(
         test=name,
         title=method.title,
-        conclusion=overall_conclusion(method.title, outcome.quantity, p_value, settings.alpha),
+        conclusion=qualified(conclusion, unsafe),
         different=p_value <= settings.alpha,
         alpha=settings.alpha,
         statistic=law.statistic,
@@ -109,10 +118,5 @@ def analyze(data: Data, keywords: AnalyzeKeywords, progress: Progress = silent) 
         seed=law.sampling.seed,
         draws=law.sampling.draws,
         p_value_se=law.sampling.p_value_se,
-        warnings=(
-            *missing_warnings(data, samples),
-            *unsafe,
-            *outcome.warnings,
-            *law.sampling.warnings,
-        ),
+        warnings=(*missing_warnings(data, samples), *unsafe, *law.sampling.warnings),
     )

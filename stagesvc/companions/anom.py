@@ -17,7 +17,7 @@ from stagesvc.companions.results import Anom, AnomGroup
 from stagesvc.companions.samples import Data, Floats, check_samples, missing_warnings
 from stagesvc.companions.settings import Method, Settings, check_settings
 from stagesvc.companions.tails import SMALLEST_P, bounded, t_tail
-from stagesvc.companions.wording import anom_conclusion
+from stagesvc.companions.wording import anom_conclusion, qualified
 from stagesvc.progress import Progress, silent
 
 
@@ -150,7 +150,7 @@ def anom(data: Data, keywords: AnomKeywords, progress: Progress = silent) -> Ano
     return Anom(
         method=name,
         title=method.title,
-        conclusion=anom_conclusion(high, low, settings.alpha),
+        conclusion=qualified(anom_conclusion(high, low, settings.alpha), unsafe),
         alpha=settings.alpha,
         quantity=chart.quantity,
         center=chart.center,

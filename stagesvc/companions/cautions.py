@@ -12,6 +12,7 @@ Caution = Callable[[Diagnosis], str | None]
 # For `rough_variances`: about where a simulated 5% test of normal data rejects 7% of the time.
 WELCH_LIMIT = 0.06
 JAMES_LIMIT = 0.25
+_MANY_PAIRS_LIMIT = 0.8  # the same for Games–Howell, on (log k)² × the mean of 1/df
 _ENOUGH_VALUES = 5
 _ENOUGH_FOR_SKEWED_MEANS = 100
 
@@ -35,14 +36,17 @@ def unequal_spread(instead: str) -> Caution:
 
 def outliers(instead: str) -> Caution:
     def caution(diagnosis: Diagnosis) -> str | None:
+        groups = diagnosis.groups
         found = [
-            (name, suspect)
-            for name, suspects in zip(diagnosis.groups.names, diagnosis.suspects, strict=True)
+            (abs(suspect.value - anchor), name, suspect)
+            for name, anchor, suspects in zip(
+                groups.names, groups.anchors, diagnosis.suspects, strict=True
+            )
             for suspect in suspects
         ]
         if not found:
             return None
-        name, suspect = max(found, key=lambda pair: (abs(pair[1].value), pair[0]))
+        _, name, suspect = max(found, key=lambda entry: entry[:2])
         others = f" The describe command finds {len(found) - 1:,} more." if found[1:] else ""
         return (
             f"{describe_suspect(suspect, name)}{others} One stray value can hide a real "
@@ -99,6 +103,36 @@ def rough_variances(limit: float, instead: str, *, exempt_groups: int = 3) -> Ca
     return caution
 
 
+def many_small_pairs(diagnosis: Diagnosis) -> str | None:
+    groups = diagnosis.groups
+    if math.log(groups.k) ** 2 * (1 / (groups.sizes - 1)).mean() <= _MANY_PAIRS_LIMIT:
+        return None
+    return (
+        "The groups are too small, for their number, for this method: it finds a false "
+        "difference more often than stated. Use --method tamhane."
+    )
+
+
+def brown_forsythe_spread(diagnosis: Diagnosis) -> str | None:
+    if diagnosis.groups.k == 2 or not diagnosis.spreads_differ:
+        return None
+    return (
+        f"Here {spread_text(diagnosis)}. With more than two groups, that can make this test find "
+        "a false difference more often than stated. Use --test james."
+    )
+
+
+def small_for_permutation(diagnosis: Diagnosis) -> str | None:
+    groups = diagnosis.groups
+    if groups.sizes.min() >= max(10, 3 * groups.k) or not diagnosis.spreads_differ:
+        return None
+    return (
+        f"Here {spread_text(diagnosis)}. A permutation test is then only approximate, and in "
+        "groups this small it can find a false difference more often than stated. If the data "
+        "are near normal, use --test james."
+    )
+
+
 def constant_groups(diagnosis: Diagnosis) -> str | None:
     constant = (diagnosis.groups.squares == 0) & (diagnosis.groups.sizes > 1)
     if not constant.any():
@@ -115,7 +149,8 @@ def manly_model(diagnosis: Diagnosis) -> str | None:
     return (
         "Manly's tests assume that one fixed set of values was dealt out to the groups and then "
         f"rescaled. Here {spread_text(diagnosis)}: if the groups are independent samples, a 5% "
-        "test can find a false difference 10 to 17% of the time. Use --test permutation-welch."
+        "test can find a false difference 10 to 17% of the time. Use --test james or "
+        "--test permutation-welch."
     )
 
 

@@ -8,7 +8,7 @@ from stagesvc.companions.results import ComparedPair, Comparison
 from stagesvc.companions.samples import Data, check_samples, missing_warnings
 from stagesvc.companions.settings import Method, check_settings
 from stagesvc.companions.tails import bounded
-from stagesvc.companions.wording import comparison_conclusion
+from stagesvc.companions.wording import comparison_conclusion, qualified
 from stagesvc.progress import Progress, silent
 
 _SPREAD = cautions.unequal_spread("--method games-howell")
@@ -23,7 +23,9 @@ _JAMES = (*_MEANS, cautions.rough_variances(cautions.JAMES_LIMIT, "--method tamh
 _HUBER = (_SPREAD, cautions.small_for_huber)
 
 METHODS: dict[CompareMethod, Method[PairOutcome]] = {
-    "games-howell": Method("the Games–Howell method", pairwise.games_howell, _WELCH),
+    "games-howell": Method(
+        "the Games–Howell method", pairwise.games_howell, (*_WELCH, cautions.many_small_pairs)
+    ),
     "tamhane": Method("Tamhane's method", pairwise.tamhane, _WELCH, ("pool_df",)),
     "ury-wiggins": Method("the Ury–Wiggins method", pairwise.ury_wiggins, _WELCH, ("pool_df",)),
     "tukey-kramer": Method("the Tukey–Kramer method", pairwise.tukey_kramer, _POOLED),
@@ -63,13 +65,15 @@ def compare(data: Data, keywords: CompareKeywords, progress: Progress = silent) 
         groups.require_comparable()
         outcome = method.run(groups, settings)
         unsafe = cautions.warnings_for(groups, _HUBER if settings.huber else method.cautions)
+    unsafe += outcome.warnings
     pairs = _pairs(groups, outcome, settings.alpha)
     title = method.title + (" with Huber's estimates" if settings.huber else "")
     different = [(pair.a, pair.b) for pair in pairs if pair.different]
+    conclusion = comparison_conclusion(title, different, len(pairs), settings.alpha)
     return Comparison(
         method=name,
         title=title,
-        conclusion=comparison_conclusion(title, different, len(pairs), settings.alpha),
+        conclusion=qualified(conclusion, unsafe),
         alpha=settings.alpha,
         quantity=outcome.quantity,
         groups=groups.estimates(groups.anchors + outcome.offsets),
@@ -77,7 +81,7 @@ def compare(data: Data, keywords: CompareKeywords, progress: Progress = silent) 
         sets=None
         if outcome.sets is None
         else tuple(tuple(groups.names[index] for index in members) for members in outcome.sets),
-        warnings=(*missing_warnings(data, samples), *unsafe, *outcome.warnings),
+        warnings=(*missing_warnings(data, samples), *unsafe),
     )
 
 

@@ -114,7 +114,7 @@ def _advice(diagnosis: Diagnosis) -> tuple[TestName | None, str]:
     if _too_small_for_james(diagnosis):
         return "permutation-welch", (
             "Nothing unusual shows, but the groups are too small, for their number, for James's "
-            "test. A permutation test holds its error rate and does not lean on equal spreads."
+            "test. A permutation test holds its error rate if the spreads are alike."
         )
     return "james", (
         "No outlier, skewness or unequal spread shows. James's test is the safe choice: it loses "
@@ -129,15 +129,17 @@ def _advice_for_unequal_spreads(diagnosis: Diagnosis) -> tuple[TestName, str]:
             f"{finding} The data are also skewed, and no test is exact for both; this one leans "
             "least on normality. If the spread grows with the mean, analyze the logarithms."
         )
-    test: TestName = "permutation-welch" if _too_small_for_james(diagnosis) else "james"
     if diagnosis.has_suspects.any():
-        return test, (
+        return "james", (
             f"{finding} There is also a stray value, and no test copes with both. Check that "
             "value first: this test allows for the spreads, but an outlier can hide a difference."
         )
-    if test == "james":
-        return test, f"{finding} James's test holds its error rate best in that case."
-    return test, f"{finding} The groups are too small, for their number, for James's test."
+    if _too_small_for_james(diagnosis):
+        return "james", (
+            f"{finding} The groups are too small, for their number, for any overall test to hold "
+            "its error rate. This one comes nearest; compare --method tamhane is safer."
+        )
+    return "james", f"{finding} James's test holds its error rate best in that case."
 
 
 def _too_small_for_james(diagnosis: Diagnosis) -> bool:

@@ -106,7 +106,7 @@ class Groups:
 
     @cached_property
     def median_offsets(self) -> Floats:
-        return self.residuals[self.starts + (self.sizes - 1) // 2] / 2
+        return np.asarray(self.residuals[self.starts + (self.sizes - 1) // 2] / 2)
 
     @cached_property
     def about_medians(self) -> Floats:
@@ -116,8 +116,7 @@ class Groups:
     def ranks(self) -> Floats:
         """Midranks in the pooled data."""
         _, level, ties = np.unique(self.raw, return_inverse=True, return_counts=True)
-        midranks: Floats = (np.cumsum(ties) - (ties - 1) / 2)[level]
-        return midranks
+        return np.asarray(np.cumsum(ties) - (ties - 1) / 2)[level]
 
     def pooled_fit(self) -> Fit:
         self.require_some_spread()

@@ -155,7 +155,7 @@ def shuffles(values: Floats, draws: int, rng: np.random.Generator) -> Iterator[F
     while draws:
         rows = min(draws, max(1, _BLOCK_VALUES // size))
         if size <= _MOST_SORTED:
-            block: Floats = values.take(_orders_by_sorting(rows, size, rng))
+            block: Floats = values.take(_orders_by_sorting(rows, size, rng), mode="clip")
         else:
             block = rng.permuted(
                 np.broadcast_to(values, (rows, size)), axis=1, out=np.empty((rows, size))
@@ -179,7 +179,8 @@ def _orders_by_sorting(rows: int, size: int, rng: np.random.Generator) -> NDArra
     keys.sort(axis=1)
     tied = np.flatnonzero((flat[1:] ^ flat[:-1]) <= index_mask)
     keys &= index_mask
-    return np.delete(keys, tied[(tied + 1) % size > 0] // size, axis=0)
+    tied_rows = tied[(tied + 1) % size > 0] // size
+    return np.delete(keys, tied_rows, axis=0) if tied_rows.size else keys
 
 
 def enumerated(least_p: float, alpha: float) -> Sampling:

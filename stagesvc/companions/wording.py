@@ -61,6 +61,12 @@ def anom_conclusion(above: Sequence[str], below: Sequence[str], alpha: float) ->
     )
 
 
+def qualified(conclusion: str, unsafe: Sequence[str]) -> str:
+    """A conclusion is often quoted alone, so it must not promise a rate that a warning doubts."""
+    caveat = " (but the method may not suit these data)."
+    return conclusion.removesuffix(".") + caveat if unsafe else conclusion
+
+
 def _p_text(p_value: float, alpha: float) -> str:
     text = figures.p_value(*bounded(p_value))
     if text.startswith("<"):

@@ -32,12 +32,22 @@ def test_well_behaved_data_get_no_warning(method):
 def test_unequal_spread(method):
     data = shaped(stats.norm.ppf(QUANTILES), scales=(1, 4, 2))
     assert warns("4 times the smallest", method, data) == (
-        method in RANKS | ROBUST | POOLED | MANLY
+        method in RANKS | ROBUST | POOLED | MANLY | {"brown-forsythe"}
     )
 
 
 def test_unequal_spread_is_seen_in_tiny_groups():
     assert warns("equal spread", "anova", {"a": [1, 2, 3], "b": [-50, 0, 50]})
+
+
+def test_permuting_small_groups_of_unequal_spread():
+    assert warns("only approximate", "permutation-welch", load("three-unequal-variances.csv"))
+
+
+@pytest.mark.parametrize("method", ["anova", "tukey-kramer", "anom"])
+def test_the_conclusion_itself_carries_the_doubt(method):
+    assert "may not suit" in run(method, load("four-samples.csv")).conclusion
+    assert "may not suit" not in run(method, load("heights-six-groups.csv")).conclusion
 
 
 def test_manly_on_its_own_example():
@@ -68,6 +78,7 @@ def test_skewness(method):
         ("huber-f", [4, 9, 9], "fewer than 5 values"),
         ("kruskal-wallis", [3, 3, 3], "rough approximation"),
         ("games-howell", [3, 9, 9], "fewer than 5 values"),
+        ("games-howell", [10] * 30, "--method tamhane"),
         ("manly-1", [12, 4], "--variant 3"),
         ("scramble-relabel", [5, 5], "smallest p-value possible is 0.062"),
         ("scramble-relabel", [5, 25], "smallest p-value possible is 0.062"),

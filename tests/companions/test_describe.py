@@ -52,6 +52,7 @@ def skewed(scales):
         (skewed([1, 1, 1]), "kruskal-wallis", "skewed"),
         (skewed([1, 5, 25]), "permutation-welch", "logarithms"),
         ({str(i): [i, i + 1, i + 2] for i in range(12)}, "permutation-welch", "too small"),
+        ({str(i): [0, 3**i, 2 * 3**i] for i in range(12)}, "james", "tamhane is safer"),
         ({"a": [1, 1, 1], "b": [1, 2, 3]}, "kruskal-wallis", "no spread to measure in group 'a'"),
         ({"a": [1], "b": [1, 2, 3]}, "kruskal-wallis", "no spread to measure in group 'a'"),
     ],

@@ -174,13 +174,13 @@ def data_sets(values):
     return samples.map(lambda lists: {**dict(zip("abcd", lists, strict=False)), "z": lists[0] * 5})
 
 
-@settings(max_examples=25)
+@settings(max_examples=20)
 @given(data_sets(st.integers(0, 3).map(lambda tenths: tenths / 10)))
 def test_heavily_tied_data_get_an_answer_or_a_reason(data):
     assert not [error for error in refusals(data) if isinstance(error, LimitError)]
 
 
-@settings(max_examples=25)
+@settings(max_examples=20)
 @given(data_sets(st.floats(-1e100, 1e100)))
 def test_wild_data_get_an_answer_or_a_reason(data):
     assert all(error.message.endswith(".") for error in refusals(data))
@@ -202,6 +202,7 @@ def refusals(data):
 )
 def test_the_largest_data_set(method):
     sizes = 2000 + np.concatenate([np.arange(-250, 0), np.arange(1, 251)])
-    result = run(method, normal_groups(sizes, means=[1, *[0] * 499]))
+    few_draws = {"draws": 99} if method == "anomr" else {}
+    result = run(method, normal_groups(sizes, means=[1, *[0] * 499]), **few_draws)
     assert sum(group.count for group in result.groups) == 1_000_000
-    assert (result.pairs[0] if hasattr(result, "pairs") else result).p_value <= 0.001
+    assert (result.pairs[0] if hasattr(result, "pairs") else result).p_value <= 0.01

@@ -5,14 +5,17 @@ independent recomputation on 10,000 data sets or more (3,000 for Manly's tests).
 """
 
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from stagesvc.companions import analyze, anom, compare, rearrange
 from stagesvc.companions.groups import Groups, between_squares
-from stagesvc.companions.james import JamesSeries
+from stagesvc.companions.james import JamesSeries, weight_noise
+from stagesvc.companions.normal_theory import satterthwaite_df, welch_statistic
 from stagesvc.companions.settings import Settings
+from stagesvc.companions.tails import f_tail
 from stagesvc.progress import silent
 from tests.companions.examples import EVERY_METHOD
 
@@ -66,19 +69,51 @@ def sample_even_small_designs(monkeypatch):
     monkeypatch.setattr(rearrange, "_MOST_ENUMERATED", 1)
 
 
+def rates_from_summaries(sizes, sds, runs):
+    """Of anova, brown-forsythe, welch, james-1 and james, drawing means and variances directly."""
+    rng, k, n = np.random.default_rng(1), len(sizes), np.array(sizes)[:, None]
+    true_variances = np.square(sds)[:, None]
+    means = rng.normal(size=(k, runs)) * np.sqrt(true_variances / n)
+    variances = true_variances * rng.chisquare(n - 1, (k, runs)) / (n - 1)
+    weights, parts = n / variances, (1 - n / n.sum()) * variances
+    between, df = between_squares(n, means), n.sum() - k
+    f_tests = [
+        (between / (k - 1) / ((variances * (n - 1)).sum(axis=0) / df), df),
+        (between / parts.sum(axis=0), satterthwaite_df(parts, n - 1)),
+        (welch_statistic(means, weights, n - 1), (k * k - 1) / 3 / weight_noise(weights, n - 1)),
+    ]
+    rejections = [f_tail(f, k - 1, df2) <= 0.05 for f, df2 in f_tests] + [
+        between_squares(weights, means) > JamesSeries(weights, n - 1, order).critical_value(0.05)
+        for order in (1, 2)
+    ]
+    return np.mean(rejections, axis=1)
+
+
 @pytest.mark.parametrize(
     ("sizes", "sds", "percents"),
-    [([4] * 4, [1] * 4, (7.4, 4.9)), ([4, 6, 8, 10], [3, 2, 2, 1], (7.7, 5.8))],
+    [([4] * 4, [1] * 4, (4.9, 7.4, 4.9)), ([4, 6, 8, 10], [3, 2, 2, 1], (6.3, 7.7, 5.8))],
 )
-def test_james_of_both_orders(sizes, sds, percents):
-    rng, runs = np.random.default_rng(1), 100_000
-    n, variances = np.array(sizes)[:, None], np.square(sds)[:, None]
-    means = rng.normal(size=(4, runs)) * np.sqrt(variances / n)
-    weights = n / (variances * rng.chisquare(n - 1, (4, runs)) / (n - 1))
-    statistics = between_squares(weights, means)
-    for order, percent in enumerate(percents, 1):
-        rate = np.mean(statistics > JamesSeries(weights, n - 1, order).critical_value(0.05))
-        check_rate(rate, percent, runs)
+def test_welch_and_james_of_both_orders(sizes, sds, percents):
+    for rate, percent in zip(rates_from_summaries(sizes, sds, 50_000)[2:], percents, strict=True):
+        check_rate(rate, percent, 50_000)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("row", "sizes", "sds"),
+    [
+        ("4, 4, 4, 4", [4] * 4, [1] * 4),
+        ("4, 6, 8, 10", [4, 6, 8, 10], [3, 2, 2, 1]),
+        ("ten of 20", [20] * 10, [1] * 9 + [8]),
+        ("thirty of 5", [5] * 30, [1] * 30),
+    ],
+)
+def test_the_table_in_the_guide(row, sizes, sds):
+    page = (Path(__file__).parents[2] / "docs" / "choosing-a-test.md").read_text(encoding="utf-8")
+    (line,) = (line for line in page.splitlines() if line.startswith(f"| {row} |"))
+    printed = map(float, line.split("|")[3:-1])
+    for rate, percent in zip(rates_from_summaries(sizes, sds, 100_000), printed, strict=True):
+        check_rate(rate, percent, 100_000, reference_runs=100_000)
 
 
 UNEVEN = normal([4, 6, 8, 10], [3, 2, 2, 1])
@@ -133,6 +168,21 @@ def test_dijkstra_and_proschan_follmann(method, draw, percent, runs):
 def test_manly(draw, percents):
     for method, percent in percents.items():
         check_rate(rejection_rate(method, draw, 1500), percent, 1500, reference_runs=3000)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("method", "draw", "runs"),
+    [
+        ("brown-forsythe", normal([20] * 10, [1] * 9 + [8]), 1000),
+        ("permutation-welch", normal([4, 20], [4, 1]), 3000),
+        ("welch", normal([5] * 30), 1000),
+        ("james", normal([5] * 100), 1000),
+        ("games-howell", normal([5] * 30), 300),
+    ],
+)
+def test_the_methods_that_warn_of_these_designs_are_liberal_in_them(method, draw, runs):
+    assert rejection_rate(method, draw, runs) > 0.075
 
 
 @pytest.mark.slow
