@@ -4,6 +4,7 @@ import heapq
 from collections.abc import Iterable
 
 from stagesvc.errors import FileError
+from stagesvc.files import bounds
 from stagesvc.files.dataset import LeftOut
 from stagesvc.names import listing, quoted
 
@@ -37,7 +38,9 @@ class Account:
         self._notes[sentence] = None
 
     def leave_out(self, row: int, reason: str) -> None:
-        self._left_out.setdefault(reason, set()).add(row)
+        rows = self._left_out.setdefault(reason, set())
+        rows.add(row)
+        bounds.check(len(rows), bounds.MAX_LEFT_OUT, "rows that are not data")
 
     def fault(self, cause: str, remedy: str, row: int, cell: str | None = None) -> None:
         """Record a fault and read on, so that one refusal lists them all."""

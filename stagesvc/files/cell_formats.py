@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from datetime import datetime, time
+from datetime import datetime
 from decimal import Decimal
 from functools import cache, partial
 from xml.etree.ElementTree import Element
@@ -51,8 +51,7 @@ def _date(epoch: datetime, value: float) -> str:
         moment = from_excel(value, epoch)
     except (OverflowError, ValueError):
         return "#####"  # as a spreadsheet shows an impossible date
-    is_day = isinstance(moment, datetime) and moment.time() == time()
-    return str(moment.date() if is_day else moment)
+    return str(moment).removesuffix(" 00:00:00")
 
 
 def _percentage(value: float) -> str:

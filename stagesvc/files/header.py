@@ -1,5 +1,6 @@
 """Finding the row that names the columns, below any titles and above any units."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +16,9 @@ from stagesvc.files.table import Merged, Row, visible
 from stagesvc.names import fold
 
 _ROWS_SEARCHED = 200
+_MOST_DETAILS = 60
 _ROWS_COMPARED = 5
+_CODE = re.compile(r"00\d+")  # a name, though it is all digits
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,9 @@ class _Line:
     def __init__(self, row: Row) -> None:
         self.number, self.cells = row
         self.filled = {at: text for at, cell in enumerate(self.cells) if (text := visible(cell))}
-        values = {at: rough_number(text) for at, text in self.filled.items()}
+        values = {
+            at: rough_number(text) for at, text in self.filled.items() if not _CODE.fullmatch(text)
+        }
         self.numbers = {at: value for at, value in values.items() if value is not None}
         self.texts = {at: text for at, text in self.filled.items() if at not in self.numbers}
 
@@ -157,7 +162,7 @@ def _by_shape(lines: list[_Line], labels: Labels) -> int | None:
                 block.append(at)
         elif line.numbers:
             break
-    block = [at for at in block if not _data_like(lines[at], lines[at + 1 :], labels)]
+    block = _without_data(block, lines, labels)
     if not block:
         return None
     numeric = below[block[-1]]
@@ -168,7 +173,8 @@ def _by_shape(lines: list[_Line], labels: Labels) -> int | None:
         covered = len(numeric & line.filled.keys())
         return covered, not line.numbers, not set_apart, len(line.filled)
 
-    best = [at for at in block if merit(at) == max(map(merit, block))]
+    highest = max(map(merit, block))
+    best = [at for at in block if merit(at) == highest]
     if len(best) > 1:
         raise FileError(
             f"The header may be any of {in_rows(lines[at].number for at in best)}. Give its "
@@ -181,28 +187,34 @@ def _by_shape(lines: list[_Line], labels: Labels) -> int | None:
 def _after_details(lines: list[_Line], labels: Labels) -> int:
     """Where the table starts, if lines such as "Temperature,23" stand above it."""
     start = 0
-    for at in range(1, len(lines) - 1):
+    for at in range(1, min(len(lines) - 1, _MOST_DETAILS)):
         line, previous = lines[at], lines[at - 1]
-        is_wider = len(line.filled) > max(len(above.filled) for above in lines[:at])
         if line.numbers or len(line.words) < 2 or not lines[at + 1].numbers:
             continue
         if _data_among(lines[:at], lines[at + 1 :], labels):
             break
+        is_wider = len(line.filled) > max(len(above.filled) for above in lines[:at])
         set_apart = is_wider or line.number > previous.number + 1
         if set_apart and any(above.numbers for above in lines[:at]):
             start = at
     return start
 
 
-def _data_like(line: _Line, others: list[_Line], labels: Labels) -> bool:
-    """Whether a row without a header's look has a label that rows of data have too."""
-    return any(
-        other.numbers and (other.texts.get(at) == text or labels.is_group(other.texts.get(at, "")))
-        for at, text in line.texts.items()
-        for other in others
-        if labels.is_group(text) or other.texts.get(at) == text
-        if not vocabulary.is_missing(text) or not line.numbers
-    )
+def _without_data(block: list[int], lines: list[_Line], labels: Labels) -> list[int]:
+    """Without rows such as "A,<0.5", whose label stands in the same column in rows of data."""
+    last = {
+        item: at for at, line in enumerate(lines) if line.numbers for item in line.texts.items()
+    }
+    group_columns = {column for column, text in last if labels.is_group(text)}
+    return [
+        at
+        for at in block
+        if not any(
+            last.get((column, text), at) > at or (column in group_columns and labels.is_group(text))
+            for column, text in lines[at].texts.items()
+            if not (lines[at].numbers and vocabulary.is_missing(text))
+        )
+    ]
 
 
 def _data_among(above: list[_Line], below: list[_Line], labels: Labels) -> list[int]:

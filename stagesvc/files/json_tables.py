@@ -11,7 +11,7 @@ from typing import Any
 from stagesvc.errors import FileError
 from stagesvc.files import bounds, vocabulary
 from stagesvc.files.account import Account, named
-from stagesvc.files.table import Number, Row, Table
+from stagesvc.files.table import Nested, Number, Row, Table
 from stagesvc.names import quoted
 from stagesvc.progress import Progress
 
@@ -32,6 +32,7 @@ def json_table(text: str, encoding: str, account: Account) -> Table:
     bounds.check(text.count("{") + text.count("["), bounds.MAX_ROWS, "objects and lists")
     bounds.check(text.count(","), _MOST_ITEMS, "items")
     documents, lines = _parse(text)
+    items: Sequence[Any]
     if len(documents) > 1:
         names, items, only_groups = _names(documents), documents, False
     else:
@@ -112,6 +113,8 @@ def _shape(document: Any, account: Account) -> tuple[list[str] | None, Sequence[
     members = _members(document)
     nested = [key for key, value in members.items() if _is_nested(value)]
     nested = [key for key in nested if key.casefold() in _CONTAINERS] or nested
+    if len(nested) == 1 and nested[0].casefold() not in _CONTAINERS:
+        nested = [key for key, value in members.items() if key in nested or isinstance(value, list)]
     if len(nested) > 1:
         raise FileError(f"The JSON holds several tables: {named(nested)}. {_SHAPES}")
     if not nested:
@@ -209,4 +212,4 @@ def _cell(value: object) -> str:
         return Number.of(value)
     if value is None:
         return ""
-    return "[…]" if isinstance(value, list) else "{…}"
+    return Nested("[…]" if isinstance(value, list) else "{…}")

@@ -6,7 +6,7 @@ from functools import cache
 from stagesvc.errors import InputError
 from stagesvc.files.account import Account, named
 from stagesvc.files.options import LabelCase
-from stagesvc.files.table import Aggregate, Table, Uncalculated
+from stagesvc.files.table import Aggregate, Nested, Table, Uncalculated
 from stagesvc.files.vocabulary import is_error
 from stagesvc.names import CELL_SEPARATOR, clean_name, did_you_mean, fold, match, quoted
 
@@ -104,6 +104,8 @@ class Labels:
             if not name:
                 what = "group" if len(parts) == 1 else "level for one of the factors"
                 return f"A value has no {what}", "Fill it in on every row, or delete the row."
+            if isinstance(part, Nested):
+                return "A group's name is a list or an object", "Give it as text."
             if isinstance(part, Uncalculated | Aggregate) or is_error(name):
                 return (
                     "A group's name is a formula without a result",

@@ -100,7 +100,7 @@ class LongScan:
         return self._scan.commas_may_split and any(
             profile.index == after and (profile.is_remark or not profile.name)
             for profile in self._scan.profiles
-            if self._scan.header.row and not self._roles.written_here
+            if self._scan.header.row
         )
 
     def _is_marked(self, number: int, cells: list[str], sides: list[tuple[int, bool]]) -> bool:
@@ -120,7 +120,10 @@ class LongScan:
         is_known = key is not None and scan.labels.known
         if not is_known and self._is_no_observation(number, cells, names):
             return None
-        word = None if is_known else next(filter(None, map(summary_word, names)), None)
+        is_numbered = key is not None and self._roles.written_here and cells[0].isdigit()
+        word = (
+            None if is_known or is_numbered else next(filter(None, map(summary_word, names)), None)
+        )
         if word and (key is None or len(names) == 1):
             series = self._labelled.setdefault(names, (word, Series()))[1]
         elif key is None:

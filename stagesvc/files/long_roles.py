@@ -127,7 +127,7 @@ def _group_column(profiles: Sequence[Profile], account: Account) -> Profile:
         or [profile for profile in fitting if profile.repeats and profile.distinct > 1]
         or fitting
         or [profile for profile in rest if profile.repeats and not profile.is_remark]
-        or (useful if values else [])
+        or (useful or called(rest, {vocabulary.STAGE}) if values else [])
     )
     if not candidates:
         raise FileError(

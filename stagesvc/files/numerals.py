@@ -26,6 +26,7 @@ _NUMERALS = {
     )
     for mark, other in _OTHER.items()
 }
+_DOUBTFUL = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 _USUAL_MARK = {";": ","}
 
 
@@ -85,8 +86,13 @@ class NumberReader:
                     value = float(cell.replace(",", ".") if self.mark else cell)
             except ValueError:
                 value = math.nan
-            if abs(value) <= self._largest:
+            size = abs(value)
+            if size <= MAX_MAGNITUDE:
+                if size > self._largest:
+                    self._largest = size
                 return value
+            if cell[-4:-3] in self._doubt and _DOUBTFUL.fullmatch(cell):
+                return float(cell.replace(",", "."))
         return self._read_closely(cell, row) if cell else math.nan
 
     def _read_closely(self, cell: str, row: int) -> float:

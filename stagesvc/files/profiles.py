@@ -58,6 +58,8 @@ class Profile:
     def may_be_values(self) -> bool:
         """A column of "<0.5" or "5 mg" counts, or another would be read in its place."""
         spoilt = sum(map(vocabulary.is_spoilt_number, self.texts))
+        if self.numbers:  # spreadsheets turn some numbers into dates
+            spoilt += sum(map(vocabulary.is_date, self.texts))
         return not self.is_text or spoilt + len(self.numbers) > len(self.texts) - spoilt
 
     @cached_property
@@ -100,7 +102,7 @@ class Profile:
         if vocabulary.is_serial_name(self.key):
             return True
         if self.is_text and sum(map(vocabulary.is_date, self.texts)) > len(self.texts) / 2:
-            return self.key not in vocabulary.GROUP | vocabulary.VALUE
+            return not self.numbers and self.key not in vocabulary.GROUP | vocabulary.VALUE
         if self.key in vocabulary.SERIAL_LIKE or (not self.name and self.index == 0):
             if self.is_text:
                 return not self.repeats

@@ -23,7 +23,6 @@ def load(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> bytes:
             content = sys.stdin.buffer.read(limit + 1) if sys.stdin else b""
         else:
             with Path(name).open("rb") as file:
-                check_size(os.fstat(file.fileno()).st_size, limit)
                 content = file.read(limit + 1)
     except FileNotFoundError as error:
         raise FileError(f"There is no file {shown}. Check its name and folder.") from error

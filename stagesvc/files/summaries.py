@@ -10,7 +10,7 @@ from itertools import chain
 
 from stagesvc.errors import FileError
 from stagesvc.files import bounds
-from stagesvc.files.account import Account, in_rows
+from stagesvc.files.account import Account, in_rows, named
 from stagesvc.files.labels import Key
 from stagesvc.files.options import Treatment
 from stagesvc.files.series import Series
@@ -58,14 +58,15 @@ class _Figures:
     def max(self) -> float:
         return max(self._values)
 
-    def gives(self, statistic: str, value: float, *, rounded: bool = True) -> bool:
+    def gives(self, statistic: str, value: float, resolution: float | None = None) -> bool:
+        """Whether the statistic rounds to the value; by default, to the value's own digits."""
         if self.count < 2 or statistic == "other":
             return False
         return math.isclose(
             getattr(self, statistic),
             value,
             rel_tol=1e-13,
-            abs_tol=0.501 * self.resolution(value) if rounded else 0,
+            abs_tol=0.501 * (_last_digit(value) if resolution is None else resolution),
         )
 
     @cached_property
@@ -73,7 +74,7 @@ class _Figures:
         return min(map(_last_digit, self._values[-20:]))
 
     def resolution(self, value: float) -> float:
-        """A figure is taken to have at least the digits of the data."""
+        """A figure without a label is taken to have at least the digits of the data."""
         return min(_last_digit(value), self._data_resolution)
 
     def chance_of(self, value: float) -> float:
@@ -157,7 +158,7 @@ class Summaries:
             agrees = all(any(f.gives(word.statistic, value) for f in figures) for value in values)
             if not agrees and (len(values) >= smallest or (known and not word.clear)):
                 continue
-            why = f"the group {' '.join(key)!r} reads like a summary"
+            why = f"the group {named(key)} reads like a summary"
             if agrees or known or self._skips(series.rows, why):
                 found.add(key)
                 for row in series.rows:
@@ -195,12 +196,13 @@ class Summaries:
         for values in samples:
             figures, last = _Figures(values[:-depth]), values[-depth]
             pairs.append((figures, last))
-            if not (possible := [name for name in possible if figures.gives(name, last)]):
+            resolution = figures.resolution(last)
+            if not (possible := [s for s in possible if figures.gives(s, last, resolution)]):
                 return False
         statistic = possible[0]
         chance = math.prod(figures.chance_of(value) for figures, value in pairs)
         several = sum(figures.sd > 0 for figures, _ in pairs) > 1
-        exact = all(f.count > 2 and f.gives(statistic, v, rounded=False) for f, v in pairs)
+        exact = all(f.count > 2 and f.gives(statistic, v, resolution=0) for f, v in pairs)
         name = "standard deviation" if statistic == "sd" else statistic
         why = f"{'each' if len(pairs) > 1 else 'the'} group ends in the {name} of its values"
         if chance < _BEYOND_CHANCE and wide and several and depth == 1:

@@ -35,6 +35,12 @@ class Aggregate(str):
     __slots__ = ()
 
 
+class Nested(str):
+    """A JSON list or object where a single item belongs."""
+
+    __slots__ = ()
+
+
 class Merged(str):
     """Covered by a merged cell above it: it shares that cell's label, but not its value."""
 

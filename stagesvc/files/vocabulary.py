@@ -67,7 +67,9 @@ _BRACKETS = re.compile(r" ?[(\[][^()\[\]]*[)\]]$")
 _SERIAL_ENDING = re.compile(r".+ (?:id|no|nr|number|#|order|date)|date .+|.+ed (?:at|on)")
 _UNIT = r"(?:[kcdmµμunp]?(?:g|m|l|s|mol|pa|hz)|[kmµμun][nvawj]|min|h|d|sec|°[cf]|%|pp[mb]|units?)"
 _UNITS = re.compile(rf"[(\[].*[)\]]|(?:in )?{_UNIT}[²³23]?(?: ?[/·] ?{_UNIT}[²³23]?)*|-|text")
-_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}(?:[ T].*)?|\d\d?:\d\d.*|\d\d?[-. ]+[A-Z][a-z]{2}")
+_DATE = re.compile(
+    r"(?=.{6})\d{1,4}([-/.])\d\d?\1\d{1,4}(?:[ T].*)?|\d\d?:\d\d.*|\d\d?[-. ]+[A-Z][a-z]{2}"
+)
 _ERROR = re.compile(r"#(?:N/A|NAME\?|(?:REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!)")
 _QUALIFIED = re.compile(r"(?:[<>≤≥~≈=]+|ca\.?)? ?[-+−(]?[.,]?\d|[<>#]|(?:n\.?d\.?|bdl|-?inf)$")
 _COMMENT = re.compile(r"#(?: |#|$)|\*|//|(?:notes?|source|comments?) ?:")
