@@ -110,6 +110,8 @@ class Channel:
                 if response.is_success and protocol.VERSION_HEADER in response.headers:
                     return response.content
                 error = self._refusal(response)
+                if may_have_arrived and response.status_code in (401, 403):
+                    break  # turned away at the door, which says nothing of the earlier attempt
                 if response.status_code < 500 and response.status_code not in _TRY_AGAIN:
                     raise error
                 may_have_arrived = True

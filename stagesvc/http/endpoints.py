@@ -1,5 +1,6 @@
 """Serving an operation: who is asking, then what they sent, then the work."""
 
+import re
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from functools import partial
@@ -18,6 +19,8 @@ from stagesvc.http.protocol import JSON, KEY_HEADER
 from stagesvc.http.responses import respond
 
 _LARGEST_BODY_IN_A_THREAD = 64 * 1024  # decoding more would keep other requests waiting
+# `curl -d` does not say that it sends JSON. Read as a file, such a request would lose its settings.
+_NAMES_ITS_DATA = re.compile(rb'\s*\{.*?"(data|experiment)"\s*:', re.DOTALL)
 
 
 def endpoint_of(
@@ -60,9 +63,10 @@ async def _receive(request: Request, operation: Operation) -> Received:
         content, filename = await _uploaded_file(request)
         return replace(received, content=content, filename=filename, is_file=True)
     content = b"".join([chunk async for chunk in request.stream()])
-    # Where either would do, JSON is the request itself unless `format` says that it is a file.
     is_file = operation.takes_file and (
-        operation.body is None or media_type != JSON or "format" in request.query_params
+        operation.body is None
+        or "format" in request.query_params
+        or not (media_type == JSON or _NAMES_ITS_DATA.match(content, 0, _LARGEST_BODY_IN_A_THREAD))
     )
     return replace(received, content=content, is_file=is_file)
 

@@ -1,5 +1,6 @@
 """ASGI middleware around the whole application, the pages included."""
 
+import asyncio
 import logging
 
 from starlette.datastructures import Headers
@@ -43,15 +44,17 @@ class Problems:
             await self._app(scope, receive, watched_send)
         except ClientDisconnect:
             pass  # before the body was whole, so nothing was done
-        except Exception as error:
+        except (Exception, asyncio.CancelledError) as error:
             if answering:
                 raise
             await refuse(_explained(error, scope))(scope, receive, send)
 
 
-def _explained(error: Exception, scope: Scope) -> StagesvcError:
+def _explained(error: BaseException, scope: Scope) -> StagesvcError:
     if isinstance(error, StagesvcError):
         return error
+    if isinstance(error, asyncio.CancelledError):  # only uvicorn cancels, as it stops
+        return UnavailableError("The server stopped before it had finished. Try again shortly.")
     logger.error("%s %r failed", scope["method"], scope["path"], exc_info=error)
     return StagesvcError(
         "The server met a fault of its own. Its log has the details: please report them, with "

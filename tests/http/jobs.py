@@ -4,6 +4,15 @@ import os
 import threading
 import time
 
+HUGE_GRID = {
+    "groups": list(range(2, 300)),
+    "n0": list(range(5, 25)),
+    "margin_ratio": [0.9],
+    "effect_size": [3],
+    "alpha": [0.001],
+}
+"""A table that takes minutes."""
+
 
 def process_id(_service):
     return os.getpid()

@@ -152,6 +152,7 @@ def test_an_analysis_takes_json_or_a_file(http):
     assert (expected["test"], expected["alpha"]) == ("welch", 0.1)
     for sent in ({"content": CSV}, {"files": {"file": CSV}}, {"json": {"data": data}}):
         assert http.post(url, params=query, **sent).json() == expected
+    assert http.post(url, content=json.dumps({**query, "data": data})).json() == expected
     assert http.post(url, params={**query, "format": "json"}, json=data).json() == expected
 
 

@@ -3,6 +3,7 @@
 import signal
 import socket
 import sqlite3
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import closing
 
 import pytest
@@ -10,6 +11,7 @@ import pytest
 from stagesvc.connection import connect
 from stagesvc.errors import ConflictError, StorageError, UnavailableError
 from stagesvc.http.server import serve
+from tests.http.jobs import HUGE_GRID
 from tests.servers import running_server
 
 
@@ -51,6 +53,22 @@ def test_a_fault_is_a_problem_and_ctrl_c_is_quiet(tmp_path):
         server.process.send_signal(signal.SIGINT)
         assert server.process.wait(60) == 0
         assert server.log == logged
+
+
+@pytest.mark.slow
+def test_stopping_does_not_wait_for_a_long_computation(tmp_path):
+    env = {"STAGESVC_COMPUTE_SLOTS": "1", "STAGESVC_COMPUTE_QUEUE": "0"}
+    with (
+        running_server(tmp_path / "lab.db", env=env) as server,
+        server.http() as http,
+        ThreadPoolExecutor(2) as threads,
+    ):
+        asked = [threads.submit(http.post, "/api/v1/tables", json=HUGE_GRID) for _ in range(2)]
+        assert next(as_completed(asked)).result().status_code == 503
+        server.process.send_signal(signal.SIGINT)
+        assert server.process.wait(25) == 0
+        assert [each.result().status_code for each in asked] == [503, 503]
+        assert "Traceback" not in server.log
 
 
 @pytest.mark.slow

@@ -16,14 +16,6 @@ from stagesvc.http.workers import Capacity, Workers
 from tests.http import jobs
 from tests.servers import running_server
 
-ENDLESS = {
-    "groups": list(range(2, 300)),
-    "n0": list(range(2, 22)),
-    "margin_ratio": [0.9],
-    "effect_size": [3],
-    "alpha": [0.001],
-}
-
 
 @pytest.fixture(scope="module")
 def workers(tmp_path_factory):
@@ -86,7 +78,7 @@ def test_logging_goes_on_while_every_slot_is_taken(database):
         connect(server.url) as client,
         ThreadPoolExecutor(2) as threads,
     ):
-        asked = [threads.submit(http.post, "/api/v1/tables", json=ENDLESS) for _ in range(2)]
+        asked = [threads.submit(http.post, "/api/v1/tables", json=jobs.HUGE_GRID) for _ in range(2)]
         done = as_completed(asked)
         busy = next(done).result()
         assert (busy.status_code, busy.headers["retry-after"]) == (503, "1")
