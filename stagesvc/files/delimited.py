@@ -18,6 +18,7 @@ _SAMPLE_LENGTH = 65_536
 _SAMPLE_ROWS = 200
 _PROGRESS_ROWS = 8_192
 _DECLARATION = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t ]*(?=[\r\n]|$)', re.IGNORECASE)
+_DELIMITING = re.compile(r"[,;|\t]")
 _RULE = re.compile(r"[ :+]*[-=_]{3}[-=_ :+]*")
 
 
@@ -39,23 +40,41 @@ def delimited_table(text: str, delimiter: str | None, encoding: str) -> Table:
 
 def _sniff(sample: str) -> str:
     """The delimiter that sets numbers apart. Commas come late, since they occur in numbers."""
-    lines = [line for line in re.split(r"[\r\n]+", sample) if line.strip()][:_SAMPLE_ROWS]
-    numeric, split = {}, {}
-    for delimiter in DELIMITERS.values():
-        rows = [
-            next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True), [])
-            for line in lines
+    lines = [line.strip(" ") for line in re.split(r"[\r\n]+", sample) if line.strip()]
+    lines = lines[:_SAMPLE_ROWS]
+    splits = {
+        delimiter: [
+            next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in lines
         ]
-        widths = [len(row) for row in rows if any(rough_number(c) is not None for c in row)]
-        numeric[delimiter] = len(widths) if max(widths, default=0) > 1 else 0
-        split[delimiter] = sum(len(row) > 1 for row in rows)
-        if delimiter == " " and (any(list(numeric.values())[:-1]) or min(widths, default=0) < 2):
-            numeric[delimiter] = split[delimiter] = 0
-    if numeric[" "] and max(split[other] for other in split if other != " ") == len(lines):
-        numeric[" "] = split[" "] = 0  # as in "Solvent 1," on a sheet with no values yet
-    scores = numeric if any(numeric.values()) else split
+        for delimiter in DELIMITERS.values()
+    }
+    by_spaces = splits.pop(" ")
+    several = {delimiter: sum(len(row) > 1 for row in rows) for delimiter, rows in splits.items()}
+    if not any(len(row) > 1 for rows in splits.values() for row in rows[:1]):
+        if _are_aligned(by_spaces):
+            return " "
+        if several[","] and all(rough_number(line) is not None for line in lines[1:]):
+            return ";"  # a single column with decimal commas
+    numeric = {
+        delimiter: _numeric_rows(rows) if several[delimiter] >= min(2, len(lines)) else 0
+        for delimiter, rows in splits.items()
+    }
+    scores = numeric if any(numeric.values()) else several
     best = max(scores.values())
     return next((delimiter for delimiter, score in scores.items() if score > best / 2), ",")
+
+
+def _numeric_rows(rows: list[list[str]]) -> int:
+    widths = [len(row) for row in rows if any(rough_number(cell) is not None for cell in row)]
+    return len(widths) if max(widths, default=0) > 1 else 0
+
+
+def _are_aligned(rows: list[list[str]]) -> bool:
+    """Whether spaces make a table whose last column holds numbers, and no stray delimiters."""
+    body = [row for row in rows[1:] if len(row) > 1 and rough_number(row[-1]) is not None]
+    return len(body) >= max(1, len(rows) / 2) and not any(
+        _DELIMITING.search(cell) and rough_number(cell) is None for row in body for cell in row
+    )
 
 
 def _rows(content: bytes, delimiter: str, progress: Progress) -> Iterator[Row]:

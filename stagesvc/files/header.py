@@ -156,6 +156,7 @@ def _by_shape(lines: list[_Line], labels: Labels) -> int | None:
     for at in range(_after_details(lines, labels), len(lines)):
         line = lines[at]
         over_numbers = {line.texts[column] for column in below[at] & line.texts.keys()}
+        over_numbers = {text for text in over_numbers if not vocabulary.is_censored(text)}
         is_named = not line.numbers or over_numbers & set(line.words)
         if over_numbers and is_named and len(line.filled) >= least:
             if not block or (line.words and not line.is_units):

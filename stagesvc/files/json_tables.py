@@ -111,6 +111,11 @@ def _shape(document: Any, account: Account) -> tuple[list[str] | None, Sequence[
     if isinstance(document, list):
         return _names(document), document, False
     members = _members(document)
+    if "format_version" in members and "history" in members:
+        raise FileError(
+            "The file is a whole experiment, whose observations stand as they were before any "
+            "correction. Load it with `stagesvc restore`, or export the experiment as CSV."
+        )
     nested = [key for key, value in members.items() if _is_nested(value)]
     nested = [key for key in nested if key.casefold() in _CONTAINERS] or nested
     if len(nested) == 1 and nested[0].casefold() not in _CONTAINERS:

@@ -6,6 +6,7 @@ from operator import itemgetter
 from stagesvc.files import bounds, vocabulary
 from stagesvc.files.labels import Key
 from stagesvc.files.numerals import BadValueError
+from stagesvc.files.profiles import Profile
 from stagesvc.files.roles import LongRoles
 from stagesvc.files.scan import MOST_SIDE_COLUMNS, Scan
 from stagesvc.files.series import Series
@@ -26,6 +27,7 @@ class LongScan:
         self._labelled: dict[Key, tuple[SummaryWord, Series]] = {}
         self._by_spelling: dict[object, Series] = {}
         self._complaints: dict[Key, tuple[str, str]] = {}
+        self._heading: SummaryWord | None = None
         self._spelling = itemgetter(*(column.index for column in roles.labels))
 
     def collect(self, progress: Progress) -> None:
@@ -44,7 +46,7 @@ class LongScan:
                 continue
             if len(cells) < needed:
                 cells = cells + [""] * (needed - len(cells))
-            if sides and self._is_marked(number, cells, sides):
+            if (sides or self._heading) and self._is_marked(number, cells, sides):
                 continue
             series = by_spelling.get(spelling(cells)) or self._admit(number, cells)
             if series is None:
@@ -81,18 +83,17 @@ class LongScan:
         filled = [(key, series) for key, series in groups.items() if series.rows]
         return dict(sorted(filled, key=lambda item: item[1].rows[0]))
 
-    def _side_columns(self) -> list[tuple[int, bool]]:
+    def _side_columns(self) -> list[tuple[Profile, bool]]:
         """Where a word such as Mean may mark a row, and whether that column names the rows."""
         roles = self._roles
         sides = [
-            (profile.index, profile.is_serial or not profile.name)
+            (profile, profile.index < roles.value.index and (profile.is_serial or not profile.name))
             for profile in self._scan.profiles
             if profile not in (*roles.labels, roles.value)
             and not (roles.written_here and profile.index > 0)
             and sum(bool(summary_word(text)) for text in profile.texts) <= len(profile.cells) / 2
         ]
-        left = [(at, leads and at < roles.value.index) for at, leads in sides]
-        return left[:MOST_SIDE_COLUMNS]
+        return sides[:MOST_SIDE_COLUMNS]
 
     def _is_beside_remark(self) -> bool:
         """Whether the digits after a decimal comma would land in a column meant for text."""
@@ -103,14 +104,16 @@ class LongScan:
             if self._scan.header.row
         )
 
-    def _is_marked(self, number: int, cells: list[str], sides: list[tuple[int, bool]]) -> bool:
-        for at, leads in sides:
-            cell = cells[at]
-            word = summary_word(cell) if cell and not cell[-1].isdigit() else None
+    def _is_marked(self, number: int, cells: list[str], sides: list[tuple[Profile, bool]]) -> bool:
+        for side, leads in sides:
+            cell = cells[side.index]
+            word = side.summary_word(cell) if cell and not cell[-1].isdigit() else None
             if word and (leads or word.clear):
                 unnamed = not any(visible(cells[column.index]) for column in self._roles.labels)
                 return self._summaries.meet(number, word, leads=leads or unnamed)
-        return False
+        return self._heading is not None and self._summaries.meet(
+            number, self._heading, leads=False
+        )
 
     def _admit(self, number: int, cells: list[str]) -> Series | None:
         """The series for a label that is new, or None if the row gives no observation."""
@@ -124,6 +127,10 @@ class LongScan:
         word = (
             None if is_known or is_numbered else next(filter(None, map(summary_word, names)), None)
         )
+        if word and word.clear and sum(map(bool, map(visible, cells))) == 1:
+            self._heading = word  # as "Means:" above a row for each group
+            self._summaries.drop(number)
+            return None
         if word and (key is None or len(names) == 1):
             series = self._labelled.setdefault(names, (word, Series()))[1]
         elif key is None:

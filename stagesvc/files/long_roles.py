@@ -38,6 +38,12 @@ def long_roles(
     if len({value, *columns}) <= len(columns):
         raise FileError("One column is given two roles. Name a different column for each.")
     stage = None if keywords.get("ignore_stage") else stage_column(profiles, [value, *columns])
+    for units in called(profiles, {"unit", "units"}):
+        if units.distinct > 1 and units not in columns:
+            account.note(
+                f"The column {quoted(units.title)} holds {named(dict.fromkeys(units.cells))}, but "
+                "the values were read as they stand. They must all be in one unit."
+            )
     is_one_way = len(columns) == 1 and "factor_columns" not in keywords
     names = [ONE_WAY_FACTOR] if is_one_way else [column.title for column in columns]
     if len(set(map(fold, names))) < len(names):

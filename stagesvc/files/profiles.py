@@ -111,6 +111,16 @@ class Profile:
             return bool(self.numbers) and (steady or (bool(self.name) and self.is_patterned))
         return False
 
+    def summary_word(self, cell: str) -> vocabulary.SummaryWord | None:
+        """In a column that numbers the rows, any word at all may mark a summary."""
+        if word := vocabulary.summary_word(cell):
+            return word
+        if self.is_serial and self.numbers and not self.is_text:
+            is_word = not any(map(str.isdigit, cell)) and not vocabulary.is_missing(cell)
+            if is_word and vocabulary.header_key(cell) != self.key:
+                return vocabulary.SummaryWord("other", clear=False)
+        return None
+
     @property
     def is_remark(self) -> bool:
         return self.key in vocabulary.REMARK

@@ -107,6 +107,8 @@ def _form_alone(profiles: Sequence[Profile]) -> Form:
         return "long"
     if len(useful) == 1 and any(p.is_patterned or p.is_text for p in profiles if p not in useful):
         return "long"
+    if all(not p.name or vocabulary.is_replicate_name(p.key) for p in measured):
+        texts = texts or [profile for profile in profiles[:1] if profile.is_text]
     suspects = texts or [profile for profile in measured if profile.looks_like_labels(measured)]
     if not suspects or len(useful) < 2:
         return "wide"

@@ -135,7 +135,7 @@ class Summaries:
                 self.drop(row)
             else:
                 doubtful.append(row)
-        if doubtful and self._skips(doubtful[::-1], "a label reads like a summary"):
+        if doubtful and self._skips(doubtful[::-1], "a label suggests a summary"):
             for row in doubtful:
                 self.drop(row)
         groups.update({key: series.without(self.dropped) for key, series in groups.items()})

@@ -72,6 +72,8 @@ _DATE = re.compile(
 )
 _ERROR = re.compile(r"#(?:N/A|NAME\?|(?:REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!)")
 _QUALIFIED = re.compile(r"(?:[<>≤≥~≈=]+|ca\.?)? ?[-+−(]?[.,]?\d|[<>#]|(?:n\.?d\.?|bdl|-?inf)$")
+_CENSORED = re.compile(r"[<>≤≥] ?(?:[-+−]?[\d.,]+|lo[dq])|n\.?d\.?|bdl")
+_REPLICATE = re.compile(r"(?:r|rep|replicate|repeat|obs|value|reading|measurement)[ .#]*\d+")
 _COMMENT = re.compile(r"#(?: |#|$)|\*|//|(?:notes?|source|comments?) ?:")
 
 
@@ -141,6 +143,14 @@ def is_error(cell: str) -> bool:
 def is_spoilt_number(cell: str) -> bool:
     """Whether text reads like an attempt at a value, as "<0.5" and "5 mg" do."""
     return bool(_QUALIFIED.match(_key(cell))) and not is_date(cell)
+
+
+def is_censored(cell: str) -> bool:
+    return bool(_CENSORED.fullmatch(_key(cell)))
+
+
+def is_replicate_name(key: str) -> bool:
+    return bool(_REPLICATE.fullmatch(key))
 
 
 def is_comment(cell: str) -> bool:

@@ -27,6 +27,7 @@ class WideScan:
             key=lambda pair: pair[0],
         )
         self._indices = [at for at, _ in self._columns]
+        self._profiles = {profile.index: profile for profile in scan.profiles}
         self._places = Series()
         self._heading: SummaryWord | None = None
         # Only beside measurements is a row such as 1, 2, 3 the header again.
@@ -125,7 +126,10 @@ class WideScan:
         heading, self._heading = self._heading, None
         for at, leads in sides:
             cell = cells[at] if at < len(cells) else ""
-            word = summary_word(cell) if cell and not cell[-1].isdigit() else None
+            if not cell or cell[-1].isdigit():
+                continue
+            side = self._profiles.get(at)
+            word = side.summary_word(cell) if side else summary_word(cell)
             if word and (leads or word.clear):
                 return self._summaries.meet(number, word, leads=leads)
         return heading is not None and self._summaries.meet(number, heading, leads=False)

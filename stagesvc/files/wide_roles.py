@@ -70,12 +70,14 @@ def _own_columns(profiles: Sequence[Profile], account: Account) -> list[Profile]
         title, others = quoted(column.title), [other for other in columns if other is not column]
         stands_out = column.is_whole and not all(other.is_whole for other in others)
         is_named_so = column.key in vocabulary.SERIAL_LIKE
-        if column.counts_rows or (is_named_so and stands_out and column.numbers):
-            if stands_out or len(column.numbers) >= _SURE_COUNT:
-                raise FileError(
-                    f"The column {title} may number the rows, or be a group. {_CHOOSE}",
-                    field="columns",
-                )
+        climbs = column.rises and len(column.numbers) > 2 and column is columns[0]
+        if (is_named_so and column.numbers and (stands_out or climbs)) or (
+            column.counts_rows and (stands_out or len(column.numbers) >= _SURE_COUNT)
+        ):
+            raise FileError(
+                f"The column {title} may number the rows, or be a group. {_CHOOSE}", field="columns"
+            )
+        if column.counts_rows:
             account.note(f"The column {title} counts up by one, but was read as a group.")
         word = vocabulary.summary_word(column.name)
         if word and word.clear and len(others) > 1 and column.index > others[1].index:

@@ -58,6 +58,7 @@ def test_null_is_missing_and_labels_are_text():
         ('[{"group": null, "value": 1}]', "no group"),
         ('[{"group": ["A"], "value": 1}]', "row 1"),
         ('[{"group": "\\ud800", "value": 1}]', "control character"),
+        (json.dumps({"format_version": 1, "history": [], "observations": RECORDS}), "restore"),
         ("[1, 2, 3]", "which group"),
         ('{"A": [1,\n2,]}', "line 2"),
         ("[" * 100_000, "nested too deeply"),

@@ -28,6 +28,7 @@ LONG = "rep,group,value\n" + "".join(
         WIDE + "Mean,Mean\n10.9,20.3\n",
         WIDE.replace("\n", ",\n") + "10.9,20.3,mean\n",
         LONG + ",Total,124.95\n",
+        LONG + "\n,Means:\n,A,10.9\n,B,20.3\n",
         LONG + "Total,,124.95\n",
         LONG + "Mean,A,10.89\nMean,B,20.35\n",
         LONG + ",Mean of A,10.89\n,B mean,20.35\n",
@@ -47,6 +48,8 @@ def test_a_summary_is_left_out_and_reported(text, groups):
     [
         WIDE + "10.89,20.3475\n1.08,1.49\n",
         NUMBERED + "Max,10.5,20.5\n",
+        NUMBERED + "Target,10,20\n",
+        LONG + "\n,Summary\n,A,10.9\n,B,20.3\n",
         LONG + "5,A,10.89\n5,B,20.3475\n",
     ],
 )

@@ -61,6 +61,10 @@ def test_the_reading_tells_what_was_done():
     assert left_out(dataset) == {"above the table": (1,), "units": (4,), "summary row": (8,)}
 
 
+def test_mixed_units_are_noted():
+    assert "'mg' and 'g'" in read("group,value,unit\nA,1.5,mg\nB,2.5,g\n").reading.notes[0]
+
+
 def test_missing_values_keep_their_place():
     first, second = read("group,value\nA,\nB,n/a\nA,1\nB,2\nA,NaN\nA\n").columns
     assert [math.isnan(value) for value in first.values] == [True, False, True, True]
@@ -103,12 +107,17 @@ def test_faults_are_listed_together():
         ("A,B,A\n1,2,3\n", "both called 'A'"),
         ("A,B,\n1.5,2.5,3.5\n", "Column 3 is not headed"),
         ("A;B\n1.5;2.5;3.5\n", "more cells"),
-        ("A,B\n<0.5,ND\n1.5,2.5\n3.5,4.5\n", " and 2"),
+        ("A,B\n<0.5,ND\n1.5,2.5\n3.5,4.5\n", "2 ('<0.5')"),
         ("A,B\n<0.5,1.5\n1.5,2.5\n3.5,4.5\n", "row 2 ('<0.5')"),
         ("A,<0.5\nB,1.5\nA,2.5\n", "row 1 ('<0.5')"),
         ("A,1.5\nB,2.5\ngroup,value\nA,3.5\n", "data above it"),
         (LONG + "A 0.5\n", "row 7"),
         ("kind,rep1,rep2\nA,1.5,2.5\nB,3.5,4.5\n", "transpose"),
+        ("sample,r1,r2\nA,1.5,2.5\nB,3.5,4.5\n", "transpose"),
+        ("A,1.5,2.5,3.5\nB,4.5,5.5,6.7\n", "transpose"),
+        ("C,ND\nA,1.5\nA,2\nB,3\n", "row 1"),
+        ("time,A,B\n0.5,1.5,2.5\n1.5,3.1,4.2\n4,2.2,7.7\n", "--columns"),
+        ("group,value\nA,1.5\nB,2.5;3\n", "row 3 ('2.5;3')"),
         ("group,value,stage\nA,1,3\n", "--ignore-stage"),
     ],
 )

@@ -51,6 +51,8 @@ def test_every_way_of_saving_gives_the_same_values(saving, text, groups):
 
 def test_aligned_columns_need_every_cell():
     assert samples(LONG.replace(",", "   ")) == AB
+    assert samples("A B\n1,5 2,5\n3,5 4,5\n") == {"A": [1.5, 3.5], "B": [2.5, 4.5]}
+    assert samples("Solvent 1\n0,435\n2\n") == {"Solvent 1": [0.435, 2]}
     assert "spaces do not show" in refusal("A  B\n1.5  2.5\n     3.5\n", delimiter="space")
 
 
