@@ -68,8 +68,12 @@ def show_test(result: TestResult | Conclusion) -> None:
         f"Statistic {figure(result.statistic)}{_df(result.df)}{critical}, "
         f"{_p(result.p_value, result.p_value_is_bound)}{_randomness(result)}."
     )
-    for key, value in result.details.items():
-        say(f"{key.replace('_', ' ')}: {value if isinstance(value, str) else figure(value, 6)}")
+    details = [
+        f"{key.replace('_', ' ')} = {value if isinstance(value, str) else figure(value, 6)}"
+        for key, value in result.details.items()
+    ]
+    if details:
+        say(f"Details: {listing(details)}.")
 
 
 def show_comparison(comparison: Comparison) -> None:
@@ -87,7 +91,7 @@ def show_comparison(comparison: Comparison) -> None:
             [
                 f"{pair.a} − {pair.b}",
                 to_scale(pair.difference, scale),
-                " to ".join(to_scale(end, scale) for end in pair.interval or ()) or "-",
+                " to ".join(to_scale(end, scale) for end in pair.interval or ()),
                 p_value(pair.p_value, pair.p_value_is_bound),
                 "yes" if pair.different else "-",
             ]
@@ -96,7 +100,7 @@ def show_comparison(comparison: Comparison) -> None:
     )
     if comparison.sets:
         say()
-        sets = [f"{{{listing(names)}}}" for names in comparison.sets]
+        sets = [f"{{{', '.join(names)}}}" for names in comparison.sets]
         say(f"No difference was found within {listing(sets)}.")
 
 
@@ -146,7 +150,8 @@ def _df(df: Sequence[float]) -> str:
 
 
 def _p(value: float, is_bound: bool) -> str:
-    return f"p {'' if is_bound else '= '}{p_value(value, is_bound)}"
+    text = p_value(value, is_bound)
+    return f"p = {text}" if text[0].isdigit() else f"p {text}"
 
 
 def _randomness(result: TestResult | Anom) -> str:

@@ -1,5 +1,6 @@
 """The entry point: builds the application and turns errors into messages and exit statuses."""
 
+import gc
 import importlib
 import io
 import os
@@ -43,6 +44,7 @@ COMMANDS = {
     "Share": {"serve": "serving", "token": "serving"},
 }
 _TAKE_NEGATIVE_NUMBERS = ("log", "correct")
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def _show_version(wanted: bool) -> None:
@@ -88,13 +90,22 @@ def build_app(only: Collection[str] = ()) -> typer.Typer:
     return app
 
 
-def main(arguments: list[str] | None = None) -> None:
-    arguments = sys.argv[1:] if arguments is None else arguments
+def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # δ on a console that lacks it
     # The arrays are small: starting a pool of threads costs more than it ever gains.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and no garbage. Looking for some took a fifth of a quick command.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        run(sys.argv[1:])
+    finally:
+        gc.freeze()
+
+
+def run(arguments: list[str]) -> None:
+    """Ends by raising SystemExit."""
     known = [name for group in COMMANDS.values() for name in group if name in arguments[:1]]
     try:
         build_app(known)(arguments, prog_name="stagesvc")

@@ -51,7 +51,7 @@ def show_warnings(warnings: Sequence[str]) -> None:
     if warnings:
         say()
     for warning in warnings:
-        say(f"Note: {warning}", indent="      ")
+        say(f"Warning: {warning}", indent="  ")
 
 
 def show_table(
@@ -59,6 +59,9 @@ def show_table(
 ) -> None:
     """The first `text_columns` columns are aligned left, and the figures after them right."""
     lines = [[cell.translate(_CONTROL_CHARACTERS) for cell in row] for row in (header, *rows)]
+    if len(lines) > 1:  # a column with nothing in it is left out
+        kept = [column for column in zip(*lines, strict=True) if any(column[1:])]
+        lines = list(map(list, zip(*kept, strict=True)))
     widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
     print()
     for line in lines:

@@ -1,6 +1,7 @@
 """Numbers as people read them, the same in the terminal, in messages and on pages."""
 
 import math
+from decimal import ROUND_CEILING, Context
 
 
 def figure(value: float, digits: int = 4) -> str:
@@ -45,7 +46,11 @@ def percent(share: float) -> str:
 
 
 def p_value(value: float, is_bound: bool = False) -> str:
-    return f"< {value:.1g}" if is_bound else f"{value:.3g}"
+    """A bound is rounded up, so that it stays one."""
+    if is_bound:
+        rounded = Context(prec=1, rounding=ROUND_CEILING).create_decimal(f"{value:.12g}")
+        return f"< {float(rounded):g}"
+    return "> 0.999" if 0.9995 <= value < 1 else f"{value:.3g}"
 
 
 def with_unit(value: float, unit: str | None) -> str:

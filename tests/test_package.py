@@ -31,4 +31,5 @@ def test_figures_keep_what_matters():
     shares = (0.05, 0.0001, 0.9999, 0.9999999, 1e-7, 1)
     assert list(map(percent, shares)) == ["5%", "0.01%", "99.99%", ">99.99%", "<0.01%", "100%"]
     assert p_value(1e-6, is_bound=True) == "< 1e-06"
+    assert p_value(1.4e-9, is_bound=True) == "< 2e-09"
     assert size(12 * 10**400) == "1.2e+401"

@@ -71,7 +71,11 @@ def check_settings(
                 field=option,
             )
     checked = {option: _CHECKS[option](value, option) for option, value in given.items()}
-    return name, Settings(progress=progress, **{"seed": secrets.randbits(32), **checked})
+    return name, Settings(progress=progress, **{"seed": fresh_seed(), **checked})
+
+
+def fresh_seed() -> int:
+    return secrets.randbits(32)
 
 
 def _one_of(names: object) -> Callable[[object, str], str]:

@@ -1,7 +1,6 @@
 """`analyze`: the companion tests, and the single-stage F̃ verdict on finished data."""
 
 import math
-import secrets
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,13 +8,14 @@ from numpy.typing import NDArray
 from stagesvc import checks
 from stagesvc.companions.options import AnalyzeKeywords
 from stagesvc.companions.results import TestResult
-from stagesvc.companions.samples import check_samples
+from stagesvc.companions.samples import check_samples, missing_warnings
+from stagesvc.companions.settings import fresh_seed
 from stagesvc.errors import InputError
 from stagesvc.experiments.conclusions import conclude
 from stagesvc.experiments.inputs import factors_of
 from stagesvc.experiments.keywords import Request, Samples, SingleStageKeywords, only
 from stagesvc.experiments.results import Conclusion
-from stagesvc.names import counted, listing, quoted
+from stagesvc.names import listing, quoted
 from stagesvc.progress import Progress
 from stagesvc.stats.design import DesignKeywords, check_design
 from stagesvc.stats.results import Plan
@@ -63,7 +63,7 @@ def _single_stage(data: Samples, request: Request) -> Conclusion:
         keywords["groups"] = list(given)
     seed = request.get("seed")
     if request.get("shuffle") and seed is None:
-        keywords["seed"] = seed = secrets.randbits(32)
+        keywords["seed"] = seed = fresh_seed()
     design = check_design(keywords)
     layout = design.layout
     by_cell = {layout.cell_index(name, "data"): values for name, values in given.items()}
@@ -71,9 +71,7 @@ def _single_stage(data: Samples, request: Request) -> Conclusion:
         raise InputError("Two groups of the data name the same cell. Merge them.", field="data")
     samples = [by_cell.get(cell, np.empty(0)) for cell in range(layout.size)]
 
-    warnings = []
-    if missing := sum(map(len, data.values())) - sum(map(len, samples)):
-        warnings.append(f"Skipped {counted(missing, 'missing value')}.")
+    warnings = list(missing_warnings(data, given))
     if request.get("shuffle"):
         rng = np.random.default_rng(seed)
         samples = [rng.permutation(np.sort(values)) for values in samples]

@@ -3,7 +3,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from stagesvc.cli.main import main
+from stagesvc.cli import main
 
 
 @dataclass
@@ -26,7 +26,7 @@ def run(capsys, monkeypatch, tmp_path):
 
     def run(command, *more):
         with pytest.raises(SystemExit) as ended:
-            main([*command.split(), *map(str, more)])
+            main.run([*command.split(), *map(str, more)])
         return Outcome(ended.value.code, *capsys.readouterr())
 
     return run
