@@ -4,7 +4,7 @@ import asyncio
 import logging
 
 from starlette.datastructures import Headers
-from starlette.requests import ClientDisconnect
+from starlette.requests import ClientDisconnect, Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from stagesvc import limits
@@ -14,6 +14,7 @@ from stagesvc.http.endpoints import identify
 from stagesvc.http.protocol import check_body_size, is_loopback
 from stagesvc.http.responses import refuse
 from stagesvc.names import quoted
+from stagesvc.web.sessions import is_from_another_site
 
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 _MULTIPART_WRAPPING = 16 * 1024  # so that a file at the limit still fits
@@ -122,14 +123,14 @@ class LocalUntilTokens:
 
 
 def _objection(scope: Scope) -> str | None:
-    headers = Headers(scope=scope)
-    host = headers.get("host", "")
+    request = Request(scope)
+    host = request.headers.get("host", "")
     if not is_loopback(_without_port(host)):
         return (
             f"This server has no tokens, so it answers only as localhost or 127.0.0.1, and not "
             f"as {quoted(host)}."
         )
-    if scope["method"] not in _SAFE_METHODS and _is_cross_site(headers, host):
+    if request.method not in _SAFE_METHODS and _is_cross_site(request, host):
         return "This server has no tokens, so it takes no changes from another site's page."
     return None
 
@@ -139,11 +140,11 @@ def _without_port(host: str) -> str:
     return (name if colon and port.isdecimal() else host).removeprefix("[").removesuffix("]")
 
 
-def _is_cross_site(headers: Headers, host: str) -> bool:
+def _is_cross_site(request: Request, host: str) -> bool:
     """Browsers say where a request comes from; other programs send neither header."""
-    site, origin = headers.get("sec-fetch-site"), headers.get("origin")
-    if site not in (None, "same-origin", "none"):
+    if is_from_another_site(request):
         return True
+    origin = request.headers.get("origin")
     if origin == "null":  # also sent by our own pages, under a strict referrer policy
-        return site is None
+        return "sec-fetch-site" not in request.headers
     return origin is not None and origin.partition("://")[2].lower() != host.lower()

@@ -25,6 +25,7 @@ pre { background: #f2f5f8; padding: .75rem; white-space: pre-wrap; overflow-wrap
 table { border-collapse: collapse; width: 100%; margin: .75rem 0; }
 th, td { text-align: left; vertical-align: top; padding: .25rem .75rem .25rem 0;
          border-bottom: 1px solid #e4e9ee; }
+td:first-child { white-space: nowrap; }
 a { color: #0b5cad; }
 </style>
 </head>

@@ -3,10 +3,13 @@
 import socket
 
 import pytest
+from starlette.requests import Request
+from starlette.responses import Response
 
 from stagesvc.connection import connect
 from stagesvc.errors import AuthenticationError, ForbiddenError
 from stagesvc.http.app import OPERATIONS
+from stagesvc.web.sessions import sign_in
 from tests.databases import empty_database
 from tests.servers import running_server
 
@@ -72,6 +75,16 @@ def test_only_health_is_open(guarded, token):
             response = http.get(path)
             assert (response.status_code, response.headers["www-authenticate"]) == (401, "Bearer")
         assert "trial" not in http.get("/", follow_redirects=True).text
+
+
+def test_a_signed_in_browser_may_read_the_description_but_not_call_the_api(guarded):
+    signed_in = Response()
+    request = Request({"type": "http", "path": "/", "headers": [(b"host", b"localhost")]})
+    sign_in(request, signed_in, guarded.secrets["manage"])
+    cookie = {"Cookie": signed_in.headers["set-cookie"].partition(";")[0]}
+    with guarded.http() as http:
+        assert http.get("/openapi.json", headers=cookie).status_code == 200
+        assert http.get("/api/v1/experiments", headers=cookie).status_code == 401
 
 
 def test_the_token_is_checked_before_the_body_is_read(guarded):
