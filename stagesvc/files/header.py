@@ -50,7 +50,8 @@ class _Line:
     @cached_property
     def is_units(self) -> bool:
         own = [text for at, text in self.texts.items() if not isinstance(self.cells[at], Merged)]
-        return not self.numbers and bool(self.words) and all(map(vocabulary.is_unit, own))
+        is_filled = bool(self.words) or len(own) > 1  # a dash is the unit of a pure number
+        return is_filled and not self.numbers and all(map(vocabulary.is_unit, own))
 
 
 def find_header(

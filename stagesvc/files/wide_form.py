@@ -94,9 +94,9 @@ class WideScan:
 
     def _side_columns(self) -> list[tuple[int, bool]]:
         """Where a word such as Mean may mark a row, and whether that column names the rows."""
-        others = sorted(set(range(self._scan.width + 1)).difference(self._indices))
-        if self._scan.table.delimiter or self._scan.table.names:
-            others.pop()
+        # A workbook's row may reach one cell further than the columns seen at its top.
+        reach = self._scan.width + (self._scan.table.format == "xlsx")
+        others = sorted(set(range(reach)).difference(self._indices))
         return [(at, at < self._indices[0]) for at in others[:MOST_SIDE_COLUMNS]]
 
     def _accounted_columns(self) -> set[int] | None:

@@ -14,7 +14,7 @@ from stagesvc.files.table import Aggregate, Merged, Uncalculated
 
 _CHUNK = 262_144
 _DEEPEST = 64
-_LONGEST_FORMULA = 8_192
+_LONGEST = 2_000
 _DIGITS = "0123456789"
 _MERGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})""")
 _REFERENCE = re.compile(
@@ -67,11 +67,10 @@ class _Parser:
         tag = self._open.pop()
         if tag not in ("v", "t", "f"):
             self.closed(tag)
-        elif tag not in self.texts:
-            self.texts[tag] = "".join(self._pieces)
-        elif self._open[-1] != "rPh":
-            self.texts[tag] += "".join(self._pieces)
-            bounds.check(len(self.texts[tag]), 32_767, "characters in one cell")
+        elif tag != "t" or self._open[-1] != "rPh":
+            text = self.texts.get(tag, "") + "".join(self._pieces)
+            # Far too long for a name or a number already, and every cell may refer to it.
+            self.texts[tag] = text if len(text) <= _LONGEST else text[:_LONGEST] + "…"
 
     def opened(self, tag: str, attributes: dict[str, str]) -> None:
         """An element begins."""
@@ -151,7 +150,7 @@ class _SheetParser(_Parser):
         return unescape_xml(stored)
 
     def _formula_result(self) -> str:
-        formula, stored = self.texts["f"][:_LONGEST_FORMULA], self.texts.get("v")
+        formula, stored = self.texts["f"], self.texts.get("v")
         shared = self._formula.get("si")
         if self._sums_up(formula) if formula else shared in self._shared_aggregates:
             self._aggregates.add((self._column, self._row))

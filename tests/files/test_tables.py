@@ -43,6 +43,7 @@ CELLS = {"low/1": [1.5], "low/2": [], "high/1": [3.5], "high/2": [2.5, 4.5]}
         "Sample ID,A,B\nx7,1.5,-3.5\nx3,0.435,12\nx9,2.25,\n",
         "Day,A,B\n1,1.5,-3.5\n3,0.435,12\n7,2.25,\n",
         WIDE.replace("B\n", "B\nmg,mg\n"),
+        WIDE.replace("B\n", "B\n-,-\n"),
         WIDE.replace("B\n", "B\n(s),[°C]\n"),
         WIDE.replace("2.25,", "A,B\n2.25"),
         "| A | B |\n|---|---|\n| 1.5 | -3.5 |\n| 0.435 | 12 |\n| 2.25 | |\n",

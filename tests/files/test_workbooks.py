@@ -143,6 +143,17 @@ def test_rich_text_without_its_pronunciation():
     assert samples(patched(workbook(LONG), b"</sheetData>", cell)) == AB | {"Cd": [4]}
 
 
+def test_shared_strings_as_spreadsheet_programs_write_them():
+    link = b'<Relationship Id="s" Type="x/sharedStrings" Target="strings.xml"/></Relationships>'
+    content = patched(workbook(LONG), b"</Relationships>", link, "xl/_rels/workbook.xml.rels")
+    row = b'<row r="9"><c t="s"><v>2</v></c><c><v>4</v></c></row></sheetData>'
+    buffer = io.BytesIO(patched(content, b"</sheetData>", row))
+    with zipfile.ZipFile(buffer, "a") as archive:
+        strings = "<x:si><x:t>no</x:t></x:si><x:si/><x:si><x:t>C &amp; D</x:t></x:si>"
+        archive.writestr("xl/strings.xml", f'<x:sst xmlns:x="x">{strings}</x:sst>')
+    assert samples(buffer.getvalue()) == AB | {"C & D": [4]}
+
+
 def test_a_sparse_sheet_costs_only_its_cells():
     def far_down(sheet):
         sheet["A1048576"], sheet["B1048576"] = "B", 5
