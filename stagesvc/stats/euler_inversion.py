@@ -17,6 +17,7 @@ from stagesvc.stats.weights import Floats
 _DAMPING = 20.0  # the series is off by exp(−20)
 _NEGLIGIBLE = 1e-10
 _CENTRE_STEP = 1.0
+_CUSPS_END = 1.05
 _APART = 8.0  # core widths between shifts, past which each gets a grid of its own
 
 
@@ -35,6 +36,9 @@ def euler_tail(x: float, shifts: Shifts, mixture: Mixture, terms: int) -> Tail:
     rules = _summation_rules(terms)
     sums = rules @ (series / s)
     errors = np.abs(sums[:, 1:] - sums[:, :1]).max(axis=1)
+    if x < _CUSPS_END * shifts.noncentrality:
+        # Heavy tails put cusps here, at which terms fall only as j^(−3/2) and do not alternate.
+        errors *= 2 * terms / _checked_terms(terms)
     best = int(errors.argmin())
     density = 2 * math.sqrt(x) * float(rules[best, 0] @ series.real)
     return Tail(1 - float(sums[best, 0].real), density, float(errors[best]))
@@ -50,11 +54,15 @@ def _summation_rules(terms: int) -> Floats:
     rules = np.zeros((len(orders), 3, terms))
     for row, order in enumerate(orders):
         taper = np.cumsum([math.comb(order, j) / 2**order for j in range(order + 1)])[::-1]
-        for column, end in enumerate((terms, terms - 1, terms - 2 - terms // 20)):
+        for column, end in enumerate((terms, terms - 1, terms - _checked_terms(terms))):
             rules[row, column, :end] = np.append(np.ones(end - len(taper)), taper)
     rules[:, :, 0] /= 2
     rules[:, :, 1::2] *= -1
     return rules
+
+
+def _checked_terms(terms: int) -> int:
+    return 2 + terms // 20
 
 
 def forget_rules() -> None:

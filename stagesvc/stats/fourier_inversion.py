@@ -17,9 +17,10 @@ from stagesvc.stats.patterns import Shifts
 from stagesvc.stats.weights import Floats
 
 _NEGLIGIBLE = 1e-9
-_PANEL_ERROR = 5e-8
+_PANEL_ERROR = 0.05  # of the accuracy
 _PANEL_NODES = 12
 _MOST_PANELS = 400
+_CUSP_FACTOR = 6
 _TURNS = 105.0  # the taper ends at this frequency, over the distance from x to the peak
 _TAPER_STEEPNESS = 8.2
 _WINDOW = 7.2  # in units of 1/√(kω)
@@ -30,7 +31,7 @@ _erfc = np.vectorize(math.erfc, otypes=[float])
 
 
 def fourier_tail(
-    radius: float, shift: float, shifts: Shifts, mixture: Mixture, effort: int
+    radius: float, shift: float, shifts: Shifts, mixture: Mixture, effort: int, accuracy: float
 ) -> Tail:
     """P(√F̃ > radius). Each step of `effort` admits higher frequencies and a wider window.
 
@@ -42,13 +43,18 @@ def fourier_tail(
     cutoff = _TURNS * 3**effort / max(abs(distance - typical), width / 100)
     integrand = _Integrand(distance, shifts, mixture, cutoff, _WINDOW * 1.6**effort)
     # Below the lowest edge the function is smooth: nothing of weight lies that far from x.
-    reach = math.sqrt(shifts.groups) * mixture.reach(10 * _NEGLIGIBLE / shifts.groups)
+    reach = math.sqrt(shifts.groups) * mixture.reach(accuracy / 100 / shifts.groups)
     extent = min(abs(distance) + reach * (reach + 2 * shift), max(radius, shift) ** 2)
     top = math.sqrt(integrand.last_frequency(1 / width))
     halvings = max(1, math.ceil(math.log2(top * math.sqrt(extent) / 3)))
     edges = np.append(0.0, top * 0.5 ** np.arange(halvings, -1, -1))
-    (below, shorter, narrower, density), error = _integrate(integrand, edges)
-    error += abs(below - shorter) + 2 * abs(below - narrower)
+    (below, shorter, narrower, density), error = _integrate(
+        integrand, edges, _PANEL_ERROR * accuracy
+    )
+    # Below the peak, heavy tails put cusps, where the error is several times these differences.
+    error += (_CUSP_FACTOR if distance < 0 else 2) * max(
+        abs(below - shorter), abs(below - narrower)
+    )
     return Tail(0.5 - float(below), 2 * radius * float(density), float(error))
 
 
@@ -107,7 +113,7 @@ class _Integrand:
         return np.asarray((weights * chirp) @ self.shifts.product(factors.reshape(squares.shape)).T)
 
 
-def _integrate(integrand: _Integrand, edges: Floats) -> tuple[Floats, float]:
+def _integrate(integrand: _Integrand, edges: Floats, tolerance: float) -> tuple[Floats, float]:
     """Gauss–Legendre panels, each halved until halving no longer changes it."""
     nodes, weights = np.polynomial.legendre.leggauss(_PANEL_NODES)
 
@@ -128,7 +134,7 @@ def _integrate(integrand: _Integrand, edges: Floats) -> tuple[Floats, float]:
         middles = starts[len(starts) // 2 :] ** 2
         changes = np.hypot(joined[0] - wholes[0], (joined[-1] - wholes[-1]) / middles)
         spent += len(starts)
-        done = (changes < _PANEL_ERROR) | (spent > _MOST_PANELS)
+        done = (changes < tolerance) | (spent > _MOST_PANELS)
         total += joined[:, done].sum(axis=1)
         squared_error += float(changes[done] @ changes[done])
         again = np.tile(~done, 2)

@@ -4,13 +4,15 @@ import math
 from typing import NamedTuple
 
 from stagesvc.stats.design import Configuration
-from stagesvc.stats.law import Law, Tail
+from stagesvc.stats.law import ACCURACY, Law, Tail
 from stagesvc.stats.patterns import Pattern
 from stagesvc.stats.probit_search import TOLERANCE, probit, search
 from stagesvc.stats.worst_case import FARTHEST, WorstCase
 
 _LEAST_SHIFT = 1e-9
 _MOST_ROUNDS = 6
+_GROSS = 30.0
+_GROSS_ACCURACY = 0.002  # of α
 _ROUGH = 1e-2
 _NEARBY = 0.7  # on the probit scale
 _SPREAD = 0.9  # of √F̃, in units of one variable's
@@ -28,6 +30,7 @@ class Hypotheses:
     """Shifts are spreads in the law's units: `near` stands for δ, and `far` for δ*."""
 
     def __init__(self, law: Law, configuration: Configuration) -> None:
+        self._configuration = configuration
         self.null = WorstCase(law, configuration, "null")
         self.alternative = WorstCase(law, configuration, "alternative")
 
@@ -36,6 +39,17 @@ class Hypotheses:
 
     def at_level(self, near: float, far: float, alpha: float) -> Outcome:
         return self.judge(self.null.radius(near, alpha), near, far)
+
+    def shift_interval(self, radius: float, alpha: float) -> tuple[float, float]:
+        """The shifts that neither test rejects, at `alpha` each."""
+        null, alternative = self.null, self.alternative
+        if radius > _GROSS * null.scale:
+            # The ends are now close beside their size, so rougher tails give as many digits.
+            accuracy = max(ACCURACY, _GROSS_ACCURACY * alpha)
+            null = WorstCase(null.law, self._configuration, "null", accuracy)
+            alternative = WorstCase(null.law, self._configuration, "alternative", accuracy)
+        lower = null.shift(radius, alpha)
+        return lower, max(lower, alternative.shift(radius, 1 - alpha))
 
     def rough_shift(self, ratio: float, alpha: float, power: float) -> float:
         """The `far` that this power needs if √F̃ is normal, for δ/δ* = `ratio`."""

@@ -35,7 +35,10 @@ class Law(Protocol):
     def mixture(self) -> Mixture:
         """The law of each of those variables."""
 
-    def tail(self, radius: float, shift: float, pattern: Pattern) -> Tail: ...
+    def tail(
+        self, radius: float, shift: float, pattern: Pattern, accuracy: float = ACCURACY
+    ) -> Tail:
+        """`accuracy` may be looser than usual, where that saves work."""
 
 
 def noise_reach(law: Law, chance: float) -> float:

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stagesvc.stats.law import Tail, certain_tail
+from stagesvc.stats.law import ACCURACY, Tail, certain_tail
 from stagesvc.stats.mixture import Mixture
 from stagesvc.stats.patterns import Pattern, unit_table
 from stagesvc.stats.projections import centre
@@ -49,7 +49,9 @@ class SimulatedLaw:
                 self._quadratics[pattern][:, block] = self._quadratic(table, variances, noise)
         self._weights /= self._weights.sum()
 
-    def tail(self, radius: float, shift: float, pattern: Pattern) -> Tail:
+    def tail(
+        self, radius: float, shift: float, pattern: Pattern, accuracy: float = ACCURACY
+    ) -> Tail:
         if certain := certain_tail(self, radius, shift):
             return certain._replace(se=0.0)
         chances, density = np.empty_like(self._weights), 0.0

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from stagesvc.stats.law import Tail, certain_tail
+from stagesvc.stats.law import ACCURACY, Tail, certain_tail
 from stagesvc.stats.mixture import Mixture
 from stagesvc.stats.patterns import Pattern
 
@@ -18,7 +18,9 @@ class TwoGroupLaw:
     def shape(self) -> tuple[int, ...]:
         return (2,)
 
-    def tail(self, radius: float, shift: float, pattern: Pattern) -> Tail:
+    def tail(
+        self, radius: float, shift: float, pattern: Pattern, accuracy: float = ACCURACY
+    ) -> Tail:
         if certain := certain_tail(self, radius, shift):
             return certain
         above = density = 0.0

@@ -59,8 +59,7 @@ def judge_effect(
         p_equivalence = min(p_equivalence, 1 - power)
 
     per_shift = spread / radius if radius else 1 / laws.shift(1, z)
-    lower = hypotheses.null.shift(radius, alpha) * per_shift
-    upper = hypotheses.alternative.shift(radius, 1 - alpha) * per_shift
+    lower, upper = hypotheses.shift_interval(radius, alpha)
     result = EffectResult(
         name=effect.name,
         delta=effect.delta,
@@ -76,7 +75,7 @@ def judge_effect(
         level=effect.level,
         power=effect.power,
         spread=spread,
-        spread_interval=(lower, max(lower, upper)),
+        spread_interval=(lower * per_shift, upper * per_shift),
         verdict=_verdict(is_different, p_equivalence <= 1 - power),
     )
     return result, max(null.error, alternative.error)

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from functools import cached_property
 
 from stagesvc.stats.design import Configuration
-from stagesvc.stats.law import Law, Tail, noise_reach
+from stagesvc.stats.law import ACCURACY, Law, Tail, noise_reach
 from stagesvc.stats.patterns import Pattern, Side, patterns_for
 from stagesvc.stats.probit_search import TOLERANCE, probit, search
 
-_TIE = 2e-8
+_TIE = 0.02  # of the accuracy
 FARTHEST = 80.0  # on the asinh scale of the searches
-_SHIFT_TOLERANCE = 3e-7
+_SHIFT_TOLERANCE = 0.3  # of the accuracy
 
 
 class WorstCase:
@@ -20,8 +20,10 @@ class WorstCase:
     Searches follow the pattern that was last found worst, and try the others at the solution.
     """
 
-    def __init__(self, law: Law, configuration: Configuration, side: Side) -> None:
-        self.law = law
+    def __init__(
+        self, law: Law, configuration: Configuration, side: Side, accuracy: float = ACCURACY
+    ) -> None:
+        self.law, self._accuracy = law, accuracy
         self._patterns = patterns_for(law.shape, configuration, side)
         self._sign = 1 if side == "null" else -1
         self._known: dict[tuple[float, float, Pattern], Tail] = {}
@@ -46,7 +48,7 @@ class WorstCase:
         worst = self.followed_tail(radius, shift)
         for pattern in self._patterns if shift else ():
             tail = self._tail(radius, shift, pattern)
-            if self._sign * (tail.above - worst.above) > _TIE:
+            if self._sign * (tail.above - worst.above) > _TIE * self._accuracy:
                 worst, self.pattern = tail, pattern
         return worst
 
@@ -94,7 +96,9 @@ class WorstCase:
         offset = max(probit(above), -middle / self.scale / 2)
         point = math.asinh(offset if start is None else (start - middle) / self.scale)
         bounds = (-math.asinh(middle / self.scale), FARTHEST)
-        point = search(chance, above, point, bounds, slope=1.5, tolerance=_SHIFT_TOLERANCE)
+        point = search(
+            chance, above, point, bounds, slope=1.5, tolerance=_SHIFT_TOLERANCE * self._accuracy
+        )
         return max(middle + self.scale * math.sinh(point), 0)
 
     def _settle(
@@ -113,5 +117,5 @@ class WorstCase:
     def _tail(self, radius: float, shift: float, pattern: Pattern) -> Tail:
         key = (radius, shift, pattern)
         if key not in self._known:
-            self._known[key] = self.law.tail(*key)
+            self._known[key] = self.law.tail(*key, self._accuracy)
         return self._known[key]

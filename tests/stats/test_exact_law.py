@@ -150,7 +150,7 @@ def test_the_two_inversions_agree_when_both_are_pushed(groups, df):
         found = tail(law, radius, shift, name)
         assert found == pytest.approx(euler_tail(radius**2, means, mixture, terms).above, abs=1e-6)
         assert found == pytest.approx(
-            fourier_tail(radius, shift, means, mixture, 1).above, abs=1e-6
+            fourier_tail(radius, shift, means, mixture, 1, ACCURACY).above, abs=1e-6
         )
 
 
