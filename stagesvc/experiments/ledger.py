@@ -166,10 +166,8 @@ class Ledger:
         return entry
 
     def keep_entries(self, entries: Sequence[Entry]) -> None:
-        experiments.add_entries(
-            self.connection,
-            self.row.id,
-            ((entry.number, entry.kind, documents.encode(entry)) for entry in entries),
-        )
+        for entry in entries:
+            document = documents.encode(entry)
+            experiments.add_entry(self.connection, self.row.id, entry.number, entry.kind, document)
         self.row = self.row._replace(last_entry=entries[-1].number)
         experiments.advance(self.connection, self.row)

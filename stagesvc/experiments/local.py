@@ -65,7 +65,7 @@ class LocalService(Service):
         return other
 
     def authenticate(self, secret: str | None) -> access.Identity:
-        with self.database.reading() as connection:
+        with self.database.connection() as connection:
             return access.authenticate(connection, secret)
 
     def close(self) -> None:

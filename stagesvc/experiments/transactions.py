@@ -9,9 +9,10 @@ from typing import Generic, TypeVar
 from sqlalchemy import Connection
 
 from stagesvc import documents
-from stagesvc.errors import InputError
+from stagesvc.errors import ConflictError, InputError
 from stagesvc.experiments.ledger import Ledger
 from stagesvc.storage import answers
+from stagesvc.storage.answers import AnswerRow
 from stagesvc.storage.database import Database, RaceLostError
 
 _Answer = TypeVar("_Answer")
@@ -30,50 +31,52 @@ class Write(Generic[_Answer]):
     answer_type: type[_Answer]
 
     def __post_init__(self) -> None:
-        if self.key is not None and not _VALID_KEY.fullmatch(str(self.key)):
+        if self.key is not None and not (
+            isinstance(self.key, str) and _VALID_KEY.fullmatch(self.key)
+        ):
             raise InputError(
-                "An idempotency key must be 1 to 255 printable ASCII characters. Use a UUID.",
+                "An idempotency key must be 1 to 255 printable ASCII characters, as a UUID is.",
                 field="idempotency_key",
             )
 
     def run(self, change: Callable[[Connection], _Answer]) -> _Answer:
-        """For a change that has no experiment to lock yet."""
-        return self._retrying(lambda connection: self._once(connection, lambda: change(connection)))
+        try:
+            return self._attempt(change)
+        except RaceLostError:
+            return self._attempt(change)  # which sees the winner, and so can say what is taken
 
     def run_on(self, name: str, change: Callable[[Ledger], _Answer]) -> _Answer:
-        def locked(connection: Connection) -> _Answer:
-            ledger = Ledger.open(connection, name, lock=True)
-            return self._once(connection, lambda: change(ledger))
+        """With the experiment locked against other writers."""
+        return self.run(lambda connection: change(Ledger.open(connection, name, lock=True)))
 
-        return self._retrying(locked)
-
-    def _retrying(self, transaction: Callable[[Connection], _Answer]) -> _Answer:
+    def _attempt(self, change: Callable[[Connection], _Answer]) -> _Answer:
+        """A repeat is rare, so it is not looked for: it fails, at the latest on storing its key."""
         try:
             with self.database.writing() as connection:
-                return transaction(connection)
-        except RaceLostError:
-            with self.database.writing() as connection:
-                return transaction(connection)
+                answer = change(connection)
+                if self.key is not None:
+                    document = documents.encode(answer)
+                    answers.add(
+                        connection, AnswerRow(self.actor, self.key, self._digest(), document)
+                    )
+                return answer
+        except (InputError, ConflictError, RaceLostError):
+            if (first_answer := self._first_answer()) is None:
+                raise
+            return first_answer
 
-    def _once(self, connection: Connection, change: Callable[[], _Answer]) -> _Answer:
+    def _first_answer(self) -> _Answer | None:
         if self.key is None:
-            return change()
-        # Claiming the key first makes a twin request wait here until this one has ended.
-        if not answers.claim(connection, self.actor, str(self.key), self._digest()):
-            return self._replay(connection)
-        answer = change()
-        answers.keep(connection, self.actor, str(self.key), documents.encode(answer))
-        return answer
-
-    def _replay(self, connection: Connection) -> _Answer:
-        row = answers.read(connection, self.actor, str(self.key))
-        if row.request_digest != self._digest():
+            return None
+        with self.database.reading() as connection:
+            row = answers.find(connection, self.actor, self.key)
+        if row is not None and row.request_digest != self._digest():
             raise InputError(
                 "This idempotency key was already used for a different request, so nothing was "
                 "changed. Use a new key for each new request.",
                 field="idempotency_key",
             )
-        return documents.decode(row.answer, self.answer_type)
+        return None if row is None else documents.decode(row.answer, self.answer_type)
 
     def _digest(self) -> str:
         digest = hashlib.sha256()

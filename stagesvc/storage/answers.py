@@ -2,34 +2,27 @@
 
 from typing import NamedTuple
 
-from sqlalchemy import Connection, bindparam, select, text, update
+from sqlalchemy import Connection, insert, select
 
+from stagesvc.storage.prepared import Prepared
 from stagesvc.storage.schema import answers
 
 
 class AnswerRow(NamedTuple):
+    actor: str
+    key: str
     request_digest: str
     answer: str
 
 
-_SAME_KEY = (answers.c.actor == bindparam("of_actor"), answers.c.key == bindparam("of_key"))
-_READ = select(answers.c.request_digest, answers.c.answer).where(*_SAME_KEY)
-_KEEP = update(answers).where(*_SAME_KEY)
-# As text, because both databases take this form and SQLAlchemy has it only dialect by dialect.
-_CLAIM = text(
-    'INSERT INTO answers (actor, "key", request_digest, answer) '
-    "VALUES (:actor, :key, :digest, '') ON CONFLICT DO NOTHING"
-)
+_ADD = Prepared(insert(answers))
 
 
-def read(connection: Connection, actor: str, key: str) -> AnswerRow:
-    return AnswerRow(*connection.execute(_READ, {"of_actor": actor, "of_key": key}).one())
+def find(connection: Connection, actor: str, key: str) -> AnswerRow | None:
+    query = select(answers).where(answers.c.actor == actor, answers.c.key == key)
+    return next(map(AnswerRow._make, connection.execute(query).all()), None)
 
 
-def claim(connection: Connection, actor: str, key: str, digest: str) -> bool:
-    """False if the key is taken. If another transaction is taking it, this waits for its end."""
-    return connection.execute(_CLAIM, {"actor": actor, "key": key, "digest": digest}).rowcount > 0
-
-
-def keep(connection: Connection, actor: str, key: str, answer: str) -> None:
-    connection.execute(_KEEP, {"of_actor": actor, "of_key": key, "answer": answer})
+def add(connection: Connection, row: AnswerRow) -> None:
+    """Fails if the key is taken. If another transaction is taking it, this waits for its end."""
+    _ADD.run(connection, **row._asdict())

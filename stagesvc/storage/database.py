@@ -1,10 +1,10 @@
 """A database and its transactions. Library errors become ours here."""
 
 import os
-import sqlite3
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from typing import Any
 
 from sqlalchemy import Connection, exc
 
@@ -12,6 +12,7 @@ from stagesvc.errors import StorageError, UnavailableError
 from stagesvc.redaction import redact
 from stagesvc.storage.engines import LOCK_WAIT_SECONDS, is_busy, make_engine
 from stagesvc.storage.location import database_url
+from stagesvc.storage.prepared import driver_of
 from stagesvc.storage.upgrades import ensure_schema
 
 
@@ -27,6 +28,7 @@ class Database:
         self._sqlite = url.drivername == "sqlite"
         self.label = str(url.database) if self._sqlite else redact(str(location))
         self._engine = make_engine(url)
+        self._driver: Any = self._engine.dialect.loaded_dbapi
         self._schema_checked = False
         self._schema_lock = threading.Lock()
         # SQLite makes a waiting writer poll; threads of one process can queue instead.
@@ -35,33 +37,40 @@ class Database:
     @contextmanager
     def reading(self) -> Iterator[Connection]:
         """One consistent snapshot, which holds up no writer."""
-        with self._connection() as connection:
-            connection.exec_driver_sql(
-                "BEGIN" if self._sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
-            )
+        with self.connection() as connection:
+            driver = driver_of(connection)
+            driver.execute("BEGIN" if self._sqlite else "BEGIN ISOLATION LEVEL REPEATABLE READ")
             yield connection
+            driver.commit()  # a rollback would make psycopg forget its prepared statements
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """Committed, durably, only if the block ends without an error."""
-        with self._writers, self._connection() as connection:
-            if self._sqlite:
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
+        with self._writers, self.connection() as connection:
+            driver = driver_of(connection)
+            driver.execute("BEGIN IMMEDIATE" if self._sqlite else "BEGIN")
             yield connection
-            connection.commit()
-
-    def close(self) -> None:
-        self._engine.dispose()
+            driver.commit()
 
     @contextmanager
-    def _connection(self) -> Iterator[Connection]:
+    def connection(self) -> Iterator[Connection]:
+        """With no transaction, for a single query. Leaving rolls back any that was begun."""
         try:
             if not self._schema_checked:
                 self._check_schema()
             with self._engine.connect() as connection:
-                yield connection
-        except (exc.DBAPIError, exc.TimeoutError, sqlite3.Error) as error:
+                try:
+                    yield connection
+                except self._driver.Error as error:
+                    if self._engine.dialect.is_disconnect(error, connection.connection, None):
+                        connection.invalidate()
+                        self._engine.dispose()  # the idle connections are likely dead too
+                    raise
+        except (exc.DBAPIError, exc.TimeoutError, self._driver.Error) as error:
             raise self._translate(error) from error
+
+    def close(self) -> None:
+        self._engine.dispose()
 
     def _check_schema(self) -> None:
         with self._schema_lock:
@@ -73,7 +82,7 @@ class Database:
     def _translate(self, error: Exception) -> StorageError:
         cause = getattr(error, "orig", None) or error
         detail = str(cause).strip().partition("\n")[0].rstrip(".")
-        if isinstance(error, exc.IntegrityError):
+        if isinstance(cause, self._driver.IntegrityError):
             return RaceLostError(f"Another writer got there first ({detail}). Try again.")
         if is_busy(cause) or isinstance(error, exc.TimeoutError):
             return UnavailableError(
@@ -85,9 +94,7 @@ class Database:
                 f"Cannot use {self.label}: {detail}. Check that --db names a stagesvc database "
                 "that you may write to, on a disk with free space."
             )
-        if isinstance(error, exc.OperationalError) or getattr(
-            error, "connection_invalidated", False
-        ):
+        if isinstance(cause, self._driver.OperationalError | self._driver.InterfaceError):
             return UnavailableError(
                 f"Cannot reach the database {self.label}: {detail}. Check the address and that "
                 "it is running, then try again."

@@ -77,6 +77,7 @@ def _postgres_engine(url: URL) -> Engine:
     try:
         engine = _pooled_engine(
             url,
+            autocommit=True,  # transactions emit their own BEGIN, as on SQLite
             client_encoding="utf8",
             **{name: value for name, value in defaults.items() if name not in url.query},
         )
@@ -96,6 +97,5 @@ def _postgres_engine(url: URL) -> Engine:
             "SELECT set_config('synchronous_commit', 'on', false)"
             " WHERE current_setting('synchronous_commit') = 'off'"
         )
-        connection.commit()
 
     return engine

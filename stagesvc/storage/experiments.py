@@ -1,10 +1,11 @@
 """Queries on experiments. Documents go in and come out as JSON text; the rules live above."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, insert, select, update
 
+from stagesvc.storage.prepared import Prepared
 from stagesvc.storage.schema import cells, decisions, entries, experiments, sources
 
 
@@ -17,24 +18,30 @@ class ExperimentRow(NamedTuple):
     finalized: bool
 
 
-# The statements of `log` are built once: building one costs more than running it.
-_BY_NAME = select(experiments).where(experiments.c.name == bindparam("name"))
-_LOCKED_BY_NAME = _BY_NAME.with_for_update(key_share=True)
-_ADVANCE = update(experiments).where(experiments.c.id == bindparam("experiment"))
-_TALLIES = (
-    select(cells.c["count"], cells.c.variance)
-    .where(cells.c.experiment_id == bindparam("experiment"))
-    .order_by(cells.c.cell)
+_NAMED = select(experiments).where(experiments.c.name == bindparam("name"))
+_FIND = Prepared(_NAMED)
+_FIND_AND_LOCK = Prepared(_NAMED.with_for_update(key_share=True))
+_ADVANCE = Prepared(
+    update(experiments)
+    .where(experiments.c.id == bindparam("experiment"))
+    .values({name: bindparam(name) for name in ("last_entry", "last_observation", "finalized")})
 )
-_SET_TALLY = update(cells).where(
-    cells.c.experiment_id == bindparam("experiment"), cells.c.cell == bindparam("position")
+_OF_EXPERIMENT = cells.c.experiment_id == bindparam("experiment")
+_TALLIES = Prepared(
+    select(cells.c["count"], cells.c.variance).where(_OF_EXPERIMENT).order_by(cells.c.cell)
 )
-_ADD_ENTRY = insert(entries)
+_SET_TALLY = Prepared(
+    update(cells)
+    .where(_OF_EXPERIMENT, cells.c.cell == bindparam("position"))
+    .values(count=bindparam("count"), variance=bindparam("variance"))
+)
+_ADD_ENTRY = Prepared(insert(entries))
 
 
 def find(connection: Connection, name: str, *, lock: bool = False) -> ExperimentRow | None:
-    row = connection.execute(_LOCKED_BY_NAME if lock else _BY_NAME, {"name": name}).first()
-    return None if row is None else ExperimentRow(*row)
+    for *columns, finalized in (_FIND_AND_LOCK if lock else _FIND).rows(connection, name=name):
+        return ExperimentRow._make([*columns, bool(finalized)])
+    return None
 
 
 def names(connection: Connection) -> Sequence[str]:
@@ -59,42 +66,28 @@ def add(connection: Connection, name: str, protocol: str, cell_count: int) -> Ex
 
 
 def advance(connection: Connection, row: ExperimentRow) -> None:
-    connection.execute(
-        _ADVANCE,
-        {
-            "experiment": row.id,
-            "last_entry": row.last_entry,
-            "last_observation": row.last_observation,
-            "finalized": row.finalized,
-        },
+    _ADVANCE.run(
+        connection,
+        experiment=row.id,
+        last_entry=row.last_entry,
+        last_observation=row.last_observation,
+        finalized=row.finalized,
     )
 
 
 def tallies(connection: Connection, experiment: int) -> list[tuple[int, float | None]]:
     """Each cell's count and variance."""
-    found = connection.execute(_TALLIES, {"experiment": experiment})
-    return [(count, variance) for count, variance in found.all()]
+    return _TALLIES.rows(connection, experiment=experiment)
 
 
 def set_tally(
     connection: Connection, experiment: int, cell: int, count: int, variance: float | None
 ) -> None:
-    connection.execute(
-        _SET_TALLY,
-        {"experiment": experiment, "position": cell, "count": count, "variance": variance},
-    )
+    _SET_TALLY.run(connection, experiment=experiment, position=cell, count=count, variance=variance)
 
 
-def add_entries(
-    connection: Connection, experiment: int, new: Iterable[tuple[int, str, str]]
-) -> None:
-    connection.execute(
-        _ADD_ENTRY,
-        [
-            {"experiment_id": experiment, "number": number, "kind": kind, "entry": entry}
-            for number, kind, entry in new
-        ],
-    )
+def add_entry(connection: Connection, experiment: int, number: int, kind: str, entry: str) -> None:
+    _ADD_ENTRY.run(connection, experiment_id=experiment, number=number, kind=kind, entry=entry)
 
 
 def history(

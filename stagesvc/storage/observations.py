@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from sqlalchemy import Connection, bindparam, exc, func, insert, select, update
+from sqlalchemy import Connection, bindparam, func, insert, select, update
 
 from stagesvc.storage.engines import is_sqlite
+from stagesvc.storage.prepared import Prepared, driver_of
 from stagesvc.storage.schema import observations
 
 BATCH = 20_000
@@ -28,9 +29,9 @@ _OF_CELL = (
     .where(_OF_EXPERIMENT, _column.cell == bindparam("cell"), _IS_VALID)
     .limit(bindparam("most"))
 )
-_FIRST = _OF_CELL.order_by(_column.number)
-_LATEST = _OF_CELL.order_by(_column.number.desc())
-_ADD = insert(observations)
+_FIRST = Prepared(_OF_CELL.order_by(_column.number))
+_LATEST = Prepared(_OF_CELL.order_by(_column.number.desc()))
+_ADD = Prepared(insert(observations))
 _NAMES = tuple(_column.keys())
 
 
@@ -40,8 +41,8 @@ def add(
     """Rows as in ObservationRow, taken a batch at a time."""
     full_rows = ((experiment, *row) for row in rows)
     while batch := list(islice(full_rows, BATCH)):
-        if len(batch) < 100:
-            connection.execute(_ADD, [dict(zip(_NAMES, row, strict=True)) for row in batch])
+        if len(batch) == 1:
+            _ADD.run(connection, **dict(zip(_NAMES, batch[0], strict=True)))
         elif is_sqlite(connection):
             connection.exec_driver_sql("INSERT INTO observations VALUES (?, ?, ?, ?, ?)", batch)
         else:
@@ -50,27 +51,19 @@ def add(
 
 def _copy(connection: Connection, batch: Sequence[tuple[object, ...]]) -> None:
     """PostgreSQL's bulk path, which SQLAlchemy does not wrap."""
-    import psycopg
-
-    driver: Any = connection.connection.driver_connection
     statement = f"COPY observations ({', '.join(_NAMES)}) FROM STDIN"
-    try:
-        with driver.cursor() as cursor, cursor.copy(statement) as copy:
-            for row in batch:
-                copy.write_row(row)
-    except psycopg.Error as error:
-        connection.invalidate()
-        raise exc.DBAPIError.instance(statement, None, error, psycopg.Error) from error
+    with driver_of(connection).cursor() as cursor, cursor.copy(statement) as copy:
+        for row in batch:
+            copy.write_row(row)
 
 
 def first_values(connection: Connection, experiment: int, cell: int, most: int) -> list[float]:
-    found = connection.execute(_FIRST, {"experiment": experiment, "cell": cell, "most": most})
-    return [value for (value,) in found.all()]
+    return [row[0] for row in _FIRST.rows(connection, experiment=experiment, cell=cell, most=most)]
 
 
 def latest_values(connection: Connection, experiment: int, cell: int, most: int) -> list[float]:
-    found = connection.execute(_LATEST, {"experiment": experiment, "cell": cell, "most": most})
-    return [value for (value,) in reversed(found.all())]
+    found = _LATEST.rows(connection, experiment=experiment, cell=cell, most=most)
+    return [row[0] for row in reversed(found)]
 
 
 def scan(

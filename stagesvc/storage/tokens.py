@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, insert, select, update
 
+from stagesvc.storage.prepared import Prepared
 from stagesvc.storage.schema import tokens
 
 
@@ -16,13 +17,14 @@ class TokenRow(NamedTuple):
 
 
 # The token with this digest if there is one, else any other: one query answers both questions.
-_MATCH_FIRST = select(tokens).order_by((tokens.c.digest == bindparam("digest")).desc()).limit(1)
+_MATCH_FIRST = Prepared(
+    select(tokens).order_by((tokens.c.digest == bindparam("digest")).desc()).limit(1)
+)
 
 
 def match_or_any(connection: Connection, digest: str) -> TokenRow | None:
     """None only if no token was ever issued."""
-    row = connection.execute(_MATCH_FIRST, {"digest": digest}).first()
-    return None if row is None else TokenRow(*row)
+    return next(map(TokenRow._make, _MATCH_FIRST.rows(connection, digest=digest)), None)
 
 
 def by_name(connection: Connection) -> dict[str, TokenRow]:

@@ -86,6 +86,7 @@ def _lock_schema(connection: Connection) -> None:
         use_write_ahead_log(connection)
         connection.exec_driver_sql("BEGIN IMMEDIATE")
     else:
+        connection.exec_driver_sql("BEGIN")
         connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_SCHEMA_LOCK})")
 
 
