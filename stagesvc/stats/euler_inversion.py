@@ -86,7 +86,7 @@ def _transform(s: Complexes, shifts: Shifts, mixture: Mixture) -> Complexes:
         return np.zeros_like(s)
 
     squares = (values - centres[kept]).reshape(1, -1) ** 2
-    factors = sum_exponentials(amplitudes, rates, squares)
+    factors = sum_exponentials(np.asarray(amplitudes, complex), rates, squares)
     product = shifts.product(factors.reshape(len(s), len(values), -1))
     return np.asarray(np.sqrt(s * groups / math.pi) * (product @ weights[kept]))
 

@@ -90,7 +90,8 @@ class _Integrand:
         end = self.window + _WINDOW_EDGE
         step = math.pi / (self.window + _ALIAS_GAP)
         last = int(end / step)
-        nodes = step * np.arange(0 if self.shifts.is_symmetric else -last, last + 1)
+        first = 0 if self.shifts.is_symmetric else -last
+        nodes = np.asarray(step * np.arange(first, last + 1), float)
         copies = np.where(nodes > 0, 2, 1) if self.shifts.is_symmetric else 1
         windows = _erfc(np.abs(nodes) - np.array([[self.window], [self.window / 1.17]])) / 2
         return nodes, windows * copies * step

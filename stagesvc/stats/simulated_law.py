@@ -119,4 +119,5 @@ def _along_radius(stretches: Floats, radius: float, cells: int) -> tuple[Floats,
 
     halves = radius**2 / (2 * stretches)
     logs = cells / 2 * np.log(halves) - halves - math.lgamma(cells / 2)
-    return gammaincc(cells / 2, halves), np.exp(np.maximum(logs, -300)) * 2 / radius
+    chances = np.asarray(gammaincc(cells / 2, halves), float)
+    return chances, np.exp(np.maximum(logs, -300)) * 2 / radius

@@ -24,9 +24,8 @@ class Weights(NamedTuple):
 
     def mean(self, first_sum: ArrayLike, second_sum: ArrayLike) -> Floats:
         """The weighted mean, from the sums of the two stages."""
-        return self.first * np.asarray(first_sum, float) + self.second * np.asarray(
-            second_sum, float
-        )
+        first, second = np.asarray(first_sum, float), np.asarray(second_sum, float)
+        return np.asarray(self.first * first + self.second * second)
 
 
 def two_stage_weights(variances: ArrayLike, sizes: ArrayLike, n0: int, z: ArrayLike) -> Weights:
