@@ -1,11 +1,154 @@
-"""The web pages, as one ASGI application."""
+"""The web pages, as one ASGI application: who may see each, and what every answer carries."""
+
+import logging
+from collections.abc import Awaitable, Callable
+from dataclasses import replace
+from http import HTTPStatus
 
 from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import UploadFile
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import Response
+from starlette.routing import Route
 
+from stagesvc import limits
+from stagesvc.errors import (
+    AuthenticationError,
+    InputError,
+    NotFoundError,
+    StagesvcError,
+    StorageError,
+)
 from stagesvc.experiments.local import LocalService
+from stagesvc.web import (
+    decision_pages,
+    entry_pages,
+    experiment_pages,
+    import_pages,
+    planner,
+    sessions,
+    sign_in_pages,
+)
+from stagesvc.web.styles import page_style
+from stagesvc.web.visits import Page, Upload, Visit, status_code
+
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; style-src 'self'; img-src data:; form-action 'self'; "
+        "base-uri 'none'; frame-ancestors 'none'"
+    ),
+    "Cache-Control": "no-store",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+}
+_TITLES = {
+    403: "That is not allowed",
+    404: "Not found",
+    409: "That cannot be done now",
+    413: "That is too large",
+    500: "Something went wrong",
+    503: "Try again in a moment",
+}
+_MOST_FIELDS = 100
+_LARGEST_FORM_OF_A_STRANGER = 64 * 1024
+
+_logger = logging.getLogger("uvicorn.error")
 
 
 def create_pages(service: LocalService) -> Starlette:
-    pages = Starlette()
-    pages.state.service = service
-    return pages
+    pages = (
+        Page("/static/pages.css", _style_sheet, None),
+        *sign_in_pages.PAGES,
+        *planner.PAGES,
+        *experiment_pages.PAGES,
+        *entry_pages.PAGES,
+        *import_pages.PAGES,
+        *decision_pages.PAGES,
+        Page("/{rest:path}", _no_such_page, "read"),
+        Page("/{rest:path}", _no_such_page, "read", "POST"),
+    )
+    routes = [Route(page.path, _endpoint(page, service), methods=[page.method]) for page in pages]
+    return Starlette(routes=routes)
+
+
+def _endpoint(page: Page, service: LocalService) -> Callable[[Request], Awaitable[Response]]:
+    async def endpoint(request: Request) -> Response:
+        visit = Visit(request, service)
+        try:
+            if page.role is not None:
+                secret = sessions.secret_of(request)
+                identity = await run_in_threadpool(service.authenticate, secret)
+                visit = Visit(request, service.acting_as(identity.name), identity)
+                identity.require(page.role)
+            visit = await _with_form(visit)
+            response = await run_in_threadpool(page.answer, visit)
+        except ClientDisconnect:
+            raise
+        except Exception as error:
+            response = await run_in_threadpool(_error_page, visit, error)
+        for header, value in _HEADERS.items():
+            response.headers.setdefault(header, value)
+        return response
+
+    return endpoint
+
+
+async def _with_form(visit: Visit) -> Visit:
+    request = visit.request
+    if not visit.is_post:
+        return replace(visit, form=dict(request.query_params))
+    is_known = visit.identity is not None
+    largest = limits.MAX_FILE_BYTES if is_known else _LARGEST_FORM_OF_A_STRANGER
+    fields, upload = {}, None
+    try:
+        async with request.form(
+            max_files=int(is_known), max_fields=_MOST_FIELDS, max_part_size=largest
+        ) as form:
+            for name, value in form.multi_items():
+                if not isinstance(value, UploadFile):
+                    fields[name] = value
+                elif value.filename:  # a file field left empty comes without a name
+                    upload = Upload(await value.read(), value.filename)
+    except StagesvcError:
+        raise
+    except (HTTPException, ValueError, LookupError) as error:
+        raise InputError("The form cannot be read. Open the page again and repeat it.") from error
+    sessions.check_proof(request, fields.get("proof", ""))
+    return replace(visit, form=fields, upload=upload)
+
+
+def _error_page(visit: Visit, raised: Exception) -> Response:
+    if isinstance(raised, AuthenticationError):
+        return sign_in_pages.ask_for_token(visit, raised)
+    error = _explained(visit, raised)
+    status = status_code(error)
+    title = _TITLES.get(status, "That cannot be used")
+    code = f"{status} {HTTPStatus(status).phrase}"
+    return visit.show("error", error, title=title, code=code)
+
+
+def _explained(visit: Visit, error: Exception) -> StagesvcError:
+    if isinstance(error, StorageError) and visit.identity is None:
+        # Anyone may have asked, so the database's address stays out of the answer.
+        _logger.warning("%s", error)
+        return type(error)("The database does not answer. The server's log says why.")
+    if isinstance(error, StagesvcError):
+        return error
+    _logger.error("The page %r failed", visit.request.url.path, exc_info=error)
+    return StagesvcError(
+        "The page met a fault of its own, and the server's log has the details. If you were "
+        "making a change, look at the history before repeating it."
+    )
+
+
+def _style_sheet(_visit: Visit) -> Response:
+    # Its address holds its digest, so it can be kept for good.
+    headers = {"Cache-Control": "max-age=31536000, immutable"}
+    return Response(page_style(), media_type="text/css", headers=headers)
+
+
+def _no_such_page(_visit: Visit) -> Response:
+    raise NotFoundError("There is no page at this address. Check it, or start from the list.")

@@ -24,7 +24,7 @@ def secret_of(request: Request) -> str | None:
 
 
 def sign_in(request: Request, response: Response, secret: str) -> None:
-    _set_cookie(request, response, _TOKEN_COOKIE, secret)
+    set_cookie(request, response, _TOKEN_COOKIE, secret)
 
 
 def sign_out(request: Request, response: Response) -> None:
@@ -41,7 +41,7 @@ def form_proof(request: Request) -> str:
 
 def remember_browser(request: Request, response: Response) -> None:
     if number := request.scope.get(_BROWSER_COOKIE):
-        _set_cookie(request, response, _BROWSER_COOKIE, number)
+        set_cookie(request, response, _BROWSER_COOKIE, number)
 
 
 def is_from_another_site(request: Request) -> bool:
@@ -62,7 +62,7 @@ def local_path(target: str) -> str:
     return target if _LOCAL_PATH.fullmatch(target) else "/"
 
 
-def _set_cookie(request: Request, response: Response, name: str, value: str) -> None:
+def set_cookie(request: Request, response: Response, name: str, value: str) -> None:
     response.set_cookie(name, value, httponly=True, samesite="lax", secure=_is_secure(request))
 
 

@@ -1,0 +1,20 @@
+"""A result's chart as a file: `plan --plot` and `anom --plot`."""
+
+from dataclasses import replace
+
+from stagesvc.companions.results import Anom
+from stagesvc.stats.results import Plan
+from stagesvc.web.canvas import ChartFormat, drawable, render
+from stagesvc.web.decision_charts import means_chart
+from stagesvc.web.plan_charts import cost_chart, power_chart
+
+
+def chart_file(result: Plan | Anom, format: ChartFormat) -> bytes:
+    """A plan's power curve, with its cost against n₀ if it has that; or a decision chart."""
+    spell = str if format == "svg" else drawable
+    if isinstance(result, Plan):
+        charts = [power_chart(result, spell=spell), cost_chart(result)]
+        return render([chart for chart in charts if chart], format)
+    groups = [replace(group, name=spell(group.name)) for group in result.groups]
+    title = f"{result.title[:1].upper()}{result.title[1:]}, α = {result.alpha:g}"
+    return render([means_chart(title, groups, result.center, result.quantity)], format)

@@ -1,0 +1,49 @@
+"""Finalizing, after a look at what it costs in power; and the report."""
+
+from starlette.responses import HTMLResponse, Response
+
+from stagesvc.errors import ConflictError, StagesvcError
+from stagesvc.web.experiment_pages import download
+from stagesvc.web.styles import report_policy
+from stagesvc.web.templating import address, render
+from stagesvc.web.visits import REFUSALS, Page, Visit
+
+
+def _confirmation(visit: Visit, error: StagesvcError | None = None) -> Response:
+    status = visit.service.status(visit.name)
+    if status.state == "finalized":
+        return visit.go_to(address(status.name, "report"))
+    try:
+        outlook, obstacle = visit.service.outlook(status.name), None
+    except ConflictError as refusal:
+        outlook, obstacle = None, refusal.message
+    return visit.show("finalize", error, status=status, outlook=outlook, obstacle=obstacle)
+
+
+def _finalize(visit: Visit) -> Response:
+    cut_short = bool(visit.text("cut_short"))
+    try:
+        # No key is needed: finalizing again returns the same decision.
+        visit.service.finalize(visit.name, cut_short=cut_short, reason=visit.text("reason"))
+    except REFUSALS as refusal:
+        return _confirmation(visit, refusal)
+    return visit.go_to(address(visit.name, "report"))
+
+
+def _report(visit: Visit) -> Response:
+    toolbar = render("report/toolbar.html", name=visit.name)
+    page = visit.service.report(visit.name).replace("<body>", f"<body>\n{toolbar}", 1)
+    policy = f"{report_policy()}; frame-ancestors 'none'"
+    return HTMLResponse(page, headers={"Content-Security-Policy": policy})
+
+
+def _report_file(visit: Visit) -> Response:
+    return download(visit.service.report(visit.name).encode(), f"{visit.name}-report.html")
+
+
+PAGES = (
+    Page("/experiments/{name}/finalize", _confirmation, "manage"),
+    Page("/experiments/{name}/finalize", _finalize, "manage", "POST"),
+    Page("/experiments/{name}/report", _report, "read"),
+    Page("/experiments/{name}/report.html", _report_file, "read"),
+)

@@ -1,0 +1,69 @@
+"""Looking at experiments: the list, one's progress, observations and history, and its files."""
+
+from functools import partial
+from urllib.parse import quote
+
+from starlette.responses import Response
+
+from stagesvc import checks
+from stagesvc.experiments.outputs import EXPORT_FORMATS, TABLE_FORMATS
+from stagesvc.web import jobs
+from stagesvc.web.visits import REFUSALS, Page, Visit
+
+_PAGE_SIZE = 100
+
+
+def download(content: bytes, filename: str) -> Response:
+    disposition = f"attachment; filename*=UTF-8''{quote(filename, safe='')}"
+    headers = {"Content-Disposition": disposition}
+    return Response(content, media_type="application/octet-stream", headers=headers)
+
+
+def _list(visit: Visit) -> Response:
+    after = visit.whole("after") or 0
+    return visit.show("list", page=visit.service.list(after=after, limit=_PAGE_SIZE), after=after)
+
+
+def _progress(visit: Visit) -> Response:
+    try:
+        status, error = visit.service.status(visit.name, budget=visit.whole("budget")), None
+    except REFUSALS as refusal:
+        status, error = visit.service.status(visit.name), refusal
+    decision = visit.service.decision(status.name) if status.state == "finalized" else None
+    return visit.show("progress", error, status=status, decision=decision)
+
+
+def _observations(visit: Visit) -> Response:
+    after, status = visit.whole("after") or 0, visit.service.status(visit.name)
+    if (start := visit.whole("start")) is not None:
+        after = max(start - 1, 0)
+    page = visit.service.observations(visit.name, after=after, limit=_PAGE_SIZE)
+    return visit.show("observations", status=status, page=page, after=after, step=_PAGE_SIZE)
+
+
+def _history(visit: Visit) -> Response:
+    after, status = visit.whole("after") or 0, visit.service.status(visit.name)
+    page = visit.service.history(visit.name, after=after, limit=_PAGE_SIZE)
+    return visit.show("history", status=status, page=page, after=after, step=_PAGE_SIZE)
+
+
+def _sheet(visit: Visit) -> Response:
+    format = checks.choice(visit.request.path_params["format"], "format", TABLE_FORMATS)
+    content = visit.compute(partial(jobs.sheet_file, visit.name, format))
+    return download(content, f"{visit.name}-sheet.{format}")
+
+
+def _export(visit: Visit) -> Response:
+    format = checks.choice(visit.request.path_params["format"], "format", EXPORT_FORMATS)
+    content = visit.compute(partial(jobs.export_file, visit.name, format))
+    return download(content, f"{visit.name}.{format}")
+
+
+PAGES = (
+    Page("/", _list, "read"),
+    Page("/experiments/{name}", _progress, "read"),
+    Page("/experiments/{name}/observations", _observations, "read"),
+    Page("/experiments/{name}/history", _history, "read"),
+    Page("/experiments/{name}/sheet.{format}", _sheet, "read"),
+    Page("/experiments/{name}/export.{format}", _export, "read"),
+)

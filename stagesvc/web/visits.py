@@ -1,0 +1,146 @@
+"""One request to a page: who is asking, what they sent, and the ways to answer."""
+
+import hashlib
+import json
+import secrets
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal, Protocol, TypeVar, runtime_checkable
+
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, RedirectResponse, Response
+
+from stagesvc import checks, errors
+from stagesvc.errors import InputError, StagesvcError
+from stagesvc.experiments.access import Identity
+from stagesvc.experiments.local import LocalService
+from stagesvc.experiments.results import Role
+from stagesvc.names import quoted
+from stagesvc.web import notices, sessions
+from stagesvc.web.notices import Notice
+from stagesvc.web.templating import render
+
+_Result = TypeVar("_Result")
+
+REFUSALS = (errors.InputError, errors.ConflictError, errors.AccuracyError, errors.UnavailableError)
+"""The errors after which a form is shown again, as it was typed."""
+
+_STATUSES = (
+    (errors.AuthenticationError, 401),
+    (errors.ForbiddenError, 403),
+    (errors.NotFoundError, 404),
+    (errors.ConflictError, 409),
+    (errors.TooLargeError, 413),
+    (errors.InputError, 422),
+    (errors.AccuracyError, 422),
+    (errors.UnavailableError, 503),
+)
+
+
+@runtime_checkable
+class _HasWorkers(Protocol):
+    def in_worker(self, job: Callable[[LocalService], _Result]) -> _Result: ...
+
+
+@dataclass(frozen=True)
+class Upload:
+    content: bytes
+    filename: str | None
+
+
+@dataclass(frozen=True)
+class Visit:
+    request: Request
+    service: LocalService
+    identity: Identity | None = None
+    """None until signed in."""
+    form: Mapping[str, str] = field(default_factory=dict)
+    """The fields of a POST, or the query of a GET."""
+    upload: Upload | None = None
+
+    @property
+    def name(self) -> str:
+        """Of the experiment in the address."""
+        return str(self.request.path_params["name"])
+
+    @property
+    def is_post(self) -> bool:
+        return self.request.method == "POST"
+
+    def may(self, role: Role) -> bool:
+        return self.identity is not None and self.identity.may(role)
+
+    def text(self, name: str) -> str | None:
+        return self.form.get(name, "").strip() or None
+
+    def number(self, name: str) -> float | None:
+        return None if (text := self.text(name)) is None else checks.typed_number(text, name)
+
+    def whole(self, name: str) -> int | None:
+        try:
+            return None if (text := self.text(name)) is None else int(text)
+        except ValueError:
+            raise InputError(
+                f"{checks.flag(name)} must be a whole number, not {quoted(text)}.", field=name
+            ) from None
+
+    def key_for(self, *content: object) -> str | None:
+        """The idempotency key of this form with this content.
+
+        The same form sent twice is one write. After Back, other content is another write.
+        """
+        key = self.text("key")
+        return key and fingerprint(key, self.name if self.request.path_params else "", *content)
+
+    def compute(self, job: Callable[[LocalService], _Result]) -> _Result:
+        """Long work, in a worker process if the service has them. The job must pickle."""
+        service = self.service
+        return service.in_worker(job) if isinstance(service, _HasWorkers) else job(service)
+
+    def show(
+        self, template: str, error: StagesvcError | None = None, **context: object
+    ) -> Response:
+        notice = notices.waiting(self.request)
+        page = render(
+            f"pages/{template}.html",
+            visit=self,
+            form=self.form,
+            error=error,
+            notice=notice,
+            proof=sessions.form_proof(self.request),
+            # A refused form keeps its key: the write may have got through before a connection fell.
+            key=(self.text("key") if error and self.is_post else None) or secrets.token_hex(16),
+            **context,
+        )
+        response = HTMLResponse(page, 200 if error is None else status_code(error))
+        sessions.remember_browser(self.request, response)
+        if notice:
+            notices.clear(response)
+        return response
+
+    def go_to(self, path: str, notice: Notice | None = None) -> Response:
+        response = RedirectResponse(path, 303)
+        if notice:
+            notices.leave(self.request, response, notice)
+        return response
+
+
+@dataclass(frozen=True)
+class Page:
+    path: str
+    answer: Callable[[Visit], Response]
+    role: Role | None
+    """None for a page that is open before signing in."""
+    method: Literal["GET", "POST"] = "GET"
+
+
+def fingerprint(*parts: object) -> str:
+    digest = hashlib.sha256()
+    for part in parts:
+        content = part if isinstance(part, bytes) else json.dumps(part).encode()
+        digest.update(hashlib.sha256(content).digest())
+    return digest.hexdigest()
+
+
+def status_code(error: StagesvcError) -> int:
+    return next((status for kind, status in _STATUSES if isinstance(error, kind)), 500)
