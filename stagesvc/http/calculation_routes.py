@@ -1,6 +1,6 @@
 """The routes that store nothing: planning, analyses of finished data, and their charts."""
 
-from typing import Any, Literal
+from typing import Any, get_args
 
 from stagesvc import checks
 from stagesvc.companions.results import Anom, Comparison, Description, TestResult
@@ -14,8 +14,10 @@ from stagesvc.http.operations import Call, Download, Routes
 from stagesvc.http.protocol import CriticalValues
 from stagesvc.stats.forecasts import Simulation, TableKeywords
 from stagesvc.stats.results import Plan
+from stagesvc.web.canvas import ChartFormat
+from stagesvc.web.charts import chart_file
 
-_CHART_FORMATS: tuple[Literal["png", "svg", "pdf"], ...] = ("png", "svg", "pdf")
+_CHART_FORMATS: tuple[ChartFormat, ...] = get_args(ChartFormat)
 _COSTED_DESIGN = {**SOLVENT_DESIGN, "sd": [1.5, 1.8, 2.4, 0.9]}
 _SIMULATED_DATA = {
     "A": [9.8, 10.4, 10.1, 9.6, 10.3],
@@ -43,8 +45,6 @@ def plan(call: Call) -> Plan:
 )
 def plan_chart(call: Call) -> Download:
     """Draw a plan's power against the spread, and with `best_n0` its cost against n0."""
-    from stagesvc.web.charts import chart_file
-
     format = checks.choice(call.received.path["format"], "format", _CHART_FORMATS)
     return Download(chart_file(call.service.plan(**call.body), format), format, "plan")
 
@@ -134,8 +134,6 @@ def anom(call: Call) -> Anom:
 @analyses.post("/anom/chart.{format}", "read", **_ANOM, formats=_CHART_FORMATS, in_worker=True)
 def anom_chart(call: Call) -> Download:
     """Draw the decision chart of an analysis of means."""
-    from stagesvc.web.charts import chart_file
-
     format = checks.choice(call.received.path["format"], "format", _CHART_FORMATS)
     result = call.service.anom(**_data_and_settings(call))
     return Download(chart_file(result, format), format, "anom")

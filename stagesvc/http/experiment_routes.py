@@ -101,7 +101,7 @@ def import_file(call: Call) -> ImportReceipt:
     "/experiments/{name}/corrections",
     "record",
     body=shapes.CorrectRequest,
-    example={"id": 1, "value": 96.44, "reason": "Two digits were swapped"},
+    example={"id": 1, "value": 96.54, "reason": "A digit was misread"},
     keyed=True,
     status=201,
 )
