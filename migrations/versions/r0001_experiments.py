@@ -1,4 +1,4 @@
-"""Experiments, with their cells, observations, history, imported files and decisions."""
+"""Experiments, with their observations, history, imported files and decisions."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -25,17 +25,10 @@ def upgrade() -> None:
         sa.Column("id", sa.Integer, primary_key=True),
         sa.Column("name", sa.Text, nullable=False, unique=True),
         _text("protocol"),
+        _text("tallies"),
         sa.Column("last_entry", sa.Integer, nullable=False),
         sa.Column("last_observation", sa.Integer, nullable=False),
         sa.Column("finalized", sa.Boolean, nullable=False),
-    )
-    op.create_table(
-        "cells",
-        _of_experiment(),
-        _key("cell"),
-        sa.Column("count", sa.Integer, nullable=False),
-        sa.Column("variance", sa.Double),
-        sqlite_with_rowid=False,
     )
     op.create_table(
         "observations",

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, Self
 
 from sqlalchemy import Connection
@@ -46,6 +46,7 @@ class Ledger:
         self.row = row
         self.protocol, self.layout = _read_protocol(row.protocol)
         self.plan = self.protocol.plan
+        self.tallies = documents.decode(row.tallies, list[Tally])
 
     @classmethod
     def open(cls, connection: Connection, name: str, *, lock: bool = False) -> Self:
@@ -68,14 +69,10 @@ class Ledger:
                 f"An experiment named {quoted(name)} already exists. Choose another name.",
                 field="name",
             )
-        document = documents.encode(protocol)
+        tallies = documents.encode([Tally(0, None)] * protocol.plan.layout.size)
         return cls(
-            connection, experiments.add(connection, name, document, protocol.plan.layout.size)
+            connection, experiments.add(connection, name, documents.encode(protocol), tallies)
         )
-
-    @cached_property
-    def tallies(self) -> list[Tally]:
-        return [Tally(*tally) for tally in experiments.tallies(self.connection, self.row.id)]
 
     def status(self, about: Collection[int] | None = None) -> Status:
         return status_of(self.row.name, self.protocol, self.tallies, self.row.finalized, about)
@@ -136,7 +133,7 @@ class Ledger:
             if before.variance is None:
                 self.recount(cell, before.size + count)
             else:
-                self.set_tally(cell, Tally(before.size + count, before.variance))
+                self.tallies[cell] = Tally(before.size + count, before.variance)
 
     def recount(self, cell: int, count: int) -> None:
         """Set a cell's count, and work out its first-stage variance afresh."""
@@ -144,11 +141,7 @@ class Ledger:
         first = (
             observations.first_values(self.connection, self.row.id, cell, n0) if count >= n0 else []
         )
-        self.set_tally(cell, tally_of(count, first, n0))
-
-    def set_tally(self, cell: int, tally: Tally) -> None:
-        self.tallies[cell] = tally
-        experiments.set_tally(self.connection, self.row.id, cell, *tally)
+        self.tallies[cell] = tally_of(count, first, n0)
 
     def keep_source(self, source: Source) -> None:
         experiments.put_source(
@@ -160,7 +153,7 @@ class Ledger:
         self.row = self.row._replace(finalized=True)
 
     def note(self, kind: EntryKind, by: str, *, at: str | None = None, **details: Any) -> Entry:
-        """The last step of every change: its entry in the history."""
+        """The last step of every change: its entry in the history, and the new tallies."""
         entry = Entry(number=self.row.last_entry + 1, kind=kind, at=at or now(), by=by, **details)
         self.keep_entries([entry])
         return entry
@@ -169,5 +162,7 @@ class Ledger:
         for entry in entries:
             document = documents.encode(entry)
             experiments.add_entry(self.connection, self.row.id, entry.number, entry.kind, document)
-        self.row = self.row._replace(last_entry=entries[-1].number)
+        self.row = self.row._replace(
+            last_entry=entries[-1].number, tallies=documents.encode(self.tallies)
+        )
         experiments.advance(self.connection, self.row)

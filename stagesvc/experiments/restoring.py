@@ -71,8 +71,7 @@ def restore(connection: Connection, archive: Archive, name: str) -> Status:
     replay = Replay(archive)
     ledger = Ledger.start(connection, name, archive.protocol)
     ledger.append(replay.rows(), Counter(cell for _, cell, _, _ in replay.rows()))
-    for cell, tally in enumerate(replay.tallies):
-        ledger.set_tally(cell, tally)  # void observations do not count
+    ledger.tallies = replay.tallies  # void observations do not count
     for source in archive.sources:
         ledger.keep_source(source)
     if archive.decision is not None:

@@ -6,13 +6,14 @@ from typing import NamedTuple
 from sqlalchemy import Connection, bindparam, insert, select, update
 
 from stagesvc.storage.prepared import Prepared
-from stagesvc.storage.schema import cells, decisions, entries, experiments, sources
+from stagesvc.storage.schema import decisions, entries, experiments, sources
 
 
 class ExperimentRow(NamedTuple):
     id: int
     name: str
     protocol: str
+    tallies: str
     last_entry: int
     last_observation: int
     finalized: bool
@@ -21,19 +22,11 @@ class ExperimentRow(NamedTuple):
 _NAMED = select(experiments).where(experiments.c.name == bindparam("name"))
 _FIND = Prepared(_NAMED)
 _FIND_AND_LOCK = Prepared(_NAMED.with_for_update(key_share=True))
+_CHANGING = ("tallies", "last_entry", "last_observation", "finalized")
 _ADVANCE = Prepared(
     update(experiments)
     .where(experiments.c.id == bindparam("experiment"))
-    .values({name: bindparam(name) for name in ("last_entry", "last_observation", "finalized")})
-)
-_OF_EXPERIMENT = cells.c.experiment_id == bindparam("experiment")
-_TALLIES = Prepared(
-    select(cells.c["count"], cells.c.variance).where(_OF_EXPERIMENT).order_by(cells.c.cell)
-)
-_SET_TALLY = Prepared(
-    update(cells)
-    .where(_OF_EXPERIMENT, cells.c.cell == bindparam("position"))
-    .values(count=bindparam("count"), variance=bindparam("variance"))
+    .values({name: bindparam(name) for name in _CHANGING})
 )
 _ADD_ENTRY = Prepared(insert(entries))
 
@@ -53,37 +46,20 @@ def page(connection: Connection, after: int, limit: int) -> list[ExperimentRow]:
     return [ExperimentRow(*row) for row in connection.execute(query.limit(limit))]
 
 
-def add(connection: Connection, name: str, protocol: str, cell_count: int) -> ExperimentRow:
+def add(connection: Connection, name: str, protocol: str, tallies: str) -> ExperimentRow:
     blank = insert(experiments).values(
-        name=name, protocol=protocol, last_entry=0, last_observation=0, finalized=False
+        name=name,
+        protocol=protocol,
+        tallies=tallies,
+        last_entry=0,
+        last_observation=0,
+        finalized=False,
     )
-    row = ExperimentRow._make(connection.execute(blank.returning(experiments)).one())
-    connection.execute(
-        insert(cells),
-        [{"experiment_id": row.id, "cell": cell, "count": 0} for cell in range(cell_count)],
-    )
-    return row
+    return ExperimentRow._make(connection.execute(blank.returning(experiments)).one())
 
 
 def advance(connection: Connection, row: ExperimentRow) -> None:
-    _ADVANCE.run(
-        connection,
-        experiment=row.id,
-        last_entry=row.last_entry,
-        last_observation=row.last_observation,
-        finalized=row.finalized,
-    )
-
-
-def tallies(connection: Connection, experiment: int) -> list[tuple[int, float | None]]:
-    """Each cell's count and variance."""
-    return _TALLIES.rows(connection, experiment=experiment)
-
-
-def set_tally(
-    connection: Connection, experiment: int, cell: int, count: int, variance: float | None
-) -> None:
-    _SET_TALLY.run(connection, experiment=experiment, position=cell, count=count, variance=variance)
+    _ADVANCE.run(connection, experiment=row.id, **{name: getattr(row, name) for name in _CHANGING})
 
 
 def add_entry(connection: Connection, experiment: int, number: int, kind: str, entry: str) -> None:

@@ -28,20 +28,12 @@ experiments = Table(
     Column("id", Integer, primary_key=True),
     Column("name", Text, nullable=False, unique=True),
     Column("protocol", Text, nullable=False),  # JSON, frozen at creation
+    # JSON: each cell's count and first-stage variance, so that `log` and `status` never read all
+    # the observations. Kept here, they cost no statement beyond the lock and its update.
+    Column("tallies", Text, nullable=False),
     Column("last_entry", Integer, nullable=False),
     Column("last_observation", Integer, nullable=False),
     Column("finalized", Boolean, nullable=False),
-)
-
-# Running summaries, so that `log` and `status` never read all the observations.
-cells = Table(
-    "cells",
-    metadata,
-    _of_experiment(),
-    Column("cell", Integer, primary_key=True, autoincrement=False),
-    Column("count", Integer, nullable=False),
-    Column("variance", Double),  # of stage one, once it is complete
-    sqlite_with_rowid=False,
 )
 
 # No foreign key: checking one for each row doubles the time of a large import.
