@@ -4,6 +4,8 @@ import os
 import threading
 import time
 
+from stagesvc.experiments.access import add_token
+
 HUGE_GRID = {
     "groups": list(range(2, 300)),
     "n0": list(range(5, 25)),
@@ -33,5 +35,5 @@ def wait_for(path, _service):
 
 def hang_while_writing(service):
     with service.database.writing() as connection:
-        connection.exec_driver_sql("INSERT INTO tokens VALUES ('x', 'x', 'read', 'now', NULL)")
+        add_token(connection, "x", "read")
         threading.Event().wait()

@@ -43,8 +43,10 @@ def test_an_absent_database_is_explained_without_its_password():
 
 def test_a_fault_is_a_problem_and_ctrl_c_is_quiet(tmp_path):
     with running_server(tmp_path / "lab.db") as server, server.http() as http:
+        with connect(server.database) as local:
+            local.create("torn", groups=2, delta=0.5, delta_star=1, z=1)
         with closing(sqlite3.connect(server.database)) as damage, damage:
-            damage.execute("INSERT INTO experiments VALUES (1, 'torn', '{', 0, 0, 0)")
+            damage.execute("UPDATE experiments SET protocol = '{'")
         response = http.get("/api/v1/experiments/torn")
         assert (response.status_code, response.json()["status"]) == (500, 500)
         assert "Traceback" not in response.text
