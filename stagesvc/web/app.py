@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
-from http import HTTPStatus
 
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
@@ -125,9 +124,7 @@ def _error_page(visit: Visit, raised: Exception) -> Response:
         return sign_in_pages.ask_for_token(visit, raised)
     error = _explained(visit, raised)
     status = status_code(error)
-    title = _TITLES.get(status, "That cannot be used")
-    code = f"{status} {HTTPStatus(status).phrase}"
-    return visit.show("error", error, title=title, code=code)
+    return visit.show("error", error, title=_TITLES.get(status, "That cannot be used"), code=status)
 
 
 def _explained(visit: Visit, error: Exception) -> StagesvcError:

@@ -21,6 +21,7 @@ SERIES = (BLUE, VERMILION, "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#1c2733"
 INK = "#1c2733"
 MUTED = "#566371"
 FAINT = "#e4e8ec"
+STRIPE = "#f4f6f8"
 COOL_TINT = "#e3eff7"
 WARM_TINT = "#fbebdd"
 

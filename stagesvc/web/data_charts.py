@@ -10,7 +10,7 @@ import numpy as np
 from stagesvc.names import counted
 from stagesvc.stats.layout import Factor, Layout
 from stagesvc.stats.results import Decision
-from stagesvc.web.canvas import BLUE, INK, MUTED, SERIES, VERMILION, Chart
+from stagesvc.web.canvas import BLUE, INK, MUTED, SERIES, STRIPE, VERMILION, Chart
 from stagesvc.web.chart_parts import (
     MOST_NAMED_ROWS,
     Scale,
@@ -58,9 +58,11 @@ def data_chart(decision: Decision, samples: Sequence[Sequence[float]], unit: str
             if any(parts)
         }
         size = min(24, max(340 / len(groups), 2))
-        (legend["Weighted mean"],) = axes.plot(
-            scale.all(means), range(len(groups)), "|", color=INK, ms=size, mew=2
-        )
+        axes.plot(scale.all(means), range(len(groups)), "|", color=INK, ms=size, mew=2)
+        (legend["Weighted mean"],) = axes.plot([], [], "|", color=INK, ms=10, mew=2)
+        if len(groups) <= MOST_NAMED_ROWS:
+            for row in range(1, len(groups), 2):
+                axes.axhspan(row - 0.5, row + 0.5, color=STRIPE, lw=0, zorder=0)
         name_rows(axes, short_names([group.name for group in groups]))
         axes.set_xlabel(scale.label("Value", unit))
         add_legend(canvas, legend)
@@ -69,7 +71,7 @@ def data_chart(decision: Decision, samples: Sequence[Sequence[float]], unit: str
         f"The {counted(sum(map(len, samples)), 'observation')} of {len(groups):,} groups by "
         "stage, with each group's weighted mean. The table of groups has the figures."
     )
-    return Chart("The data by group and stage", description, rows_height(len(groups), 0.55), draw)
+    return Chart("The data by group and stage", description, rows_height(len(groups), 0.5), draw)
 
 
 def interaction_charts(decision: Decision, layout: Layout, unit: str | None) -> list[Chart]:
@@ -159,7 +161,9 @@ def _draw_ranges(
     halves = strokes((five[1], five[3], row) for row, five in points.items())
     axes.plot(*ranges, color=colour, lw=min(1, thick / 3), alpha=0.7)
     (half,) = axes.plot(*halves, color=colour, lw=thick, solid_capstyle="butt")
-    if len(parts) > MOST_NAMED_ROWS:
-        return half
     medians = [five[2] for five in points.values()]
+    if len(parts) > MOST_NAMED_ROWS:
+        # A stage of one value has no range to draw.
+        axes.plot(medians, list(points), "s", color=colour, ms=max(thick, 1.5), mew=0)
+        return half
     return axes.plot(medians, list(points), shape, color=colour, mfc="white", ms=6)[0]

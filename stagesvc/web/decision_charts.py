@@ -70,7 +70,7 @@ def pairs_chart(pairs: Sequence[Pair], groups: Sequence[str], unit: str | None) 
         legend: dict[str, Artist] = {}
         for different, label, colour, shape in (
             (True, "Differs", VERMILION, "D"),
-            (False, "No difference shown", BLUE, "o"),
+            (False, "Not established", BLUE, "o"),
         ):
             if rows := [row for row, pair in enumerate(pairs) if pair.different == different]:
                 ends = ((*pairs[row].interval, row) for row in rows)

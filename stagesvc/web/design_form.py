@@ -28,13 +28,13 @@ def design_settings(visit: Visit) -> dict[str, Any]:
 
 def cost_settings(visit: Visit) -> dict[str, Any]:
     return {
-        **{name: numbers_in(visit.text(name) or "", name) or None for name in ("sd", "cost")},
+        **{name: _numbers_in(visit.text(name) or "", name) or None for name in ("sd", "cost")},
         "budget": visit.number("budget"),
         "best_n0": bool(visit.text("best_n0")) or None,
     }
 
 
-def numbers_in(text: str, field: str) -> list[float]:
+def _numbers_in(text: str, field: str) -> list[float]:
     return [checks.typed_number(part, field) for part in _BETWEEN_NUMBERS.split(text) if part]
 
 
@@ -58,7 +58,7 @@ def _factorial_layout(visit: Visit) -> dict[str, Any]:
         raise InputError("Give the factors, one a line: temp = low, high.", field="factors")
     return {
         "factors": {name: names_in(text) for name, text in factors.items()},
-        "margins": {name: numbers_in(text, "margins") for name, text in margins.items()} or None,
+        "margins": {name: _numbers_in(text, "margins") for name, text in margins.items()} or None,
         "effects": names_in(visit.text("effects") or "") or None,
     }
 

@@ -11,9 +11,8 @@ from stagesvc.errors import InputError, StagesvcError
 from stagesvc.experiments.results import ImportReceipt
 from stagesvc.files import options
 from stagesvc.names import counted
+from stagesvc.web import additions
 from stagesvc.web.design_form import names_in
-from stagesvc.web.entry_pages import where_to_check
-from stagesvc.web.notices import Notice, news_in
 from stagesvc.web.templating import address
 from stagesvc.web.visits import REFUSALS, Page, Upload, Visit, fingerprint
 
@@ -60,7 +59,7 @@ def _pasted(visit: Visit) -> tuple[Upload, dict[str, Any]]:
         return Upload(text.encode(), None), {}
     # Bare values become a table of one column, so that the one reader judges them too.
     if len(text.strip().splitlines()) == 1:
-        text = text.replace("\t", "\n")
+        text = text.replace("\t" if "\t" in text else " ", "\n")
     elif "\t" in text.strip():
         raise InputError(
             "These cells have several rows and columns, so their order is unclear. Paste one "
@@ -111,23 +110,25 @@ def _receive(page: str, source: _Source, visit: Visit) -> Response:
         settings |= _reader_settings(visit)
         settings |= {mode: visit.text("repeats") == mode for mode in ("sync", "append")}
         shown = fingerprint(upload.content, upload.filename, settings)
-        # Only what was previewed is imported; any change to the form is previewed first.
-        is_confirmed = visit.text("action") == "import" and visit.text("shown") == shown
-        receipt = visit.service.import_file(
+        load = partial(
+            visit.service.import_file,
             visit.name,
             upload.content,
             filename=upload.filename,
-            dry_run=not is_confirmed,
-            idempotency_key=visit.key_for(shown) if is_confirmed else None,
             **settings,
+        )
+        # Only what was previewed is imported; any change to the form is previewed first.
+        if visit.text("action") != "import" or visit.text("shown") != shown:
+            return _form(page, visit, preview=load(dry_run=True), shown=shown)
+        notice = additions.add(
+            visit.service,
+            visit.name,
+            partial(load, idempotency_key=visit.key_for(shown)),
+            lambda receipt: f"imported {counted(receipt.added, 'value')}",
         )
     except REFUSALS as refusal:
         return _form(page, visit, refusal)
-    if not is_confirmed:
-        return _form(page, visit, preview=receipt, shown=shown)
-    message = f"Imported {counted(receipt.added, 'value')}."
-    news = news_in(receipt, visit.service.status(visit.name))
-    return visit.go_to(address(receipt.name), Notice(message, news, where_to_check(receipt)))
+    return visit.go_to(address(visit.name), notice)
 
 
 PAGES = (

@@ -48,7 +48,8 @@ def methods_paragraph(protocol: Protocol, decision: Conclusion | None) -> str:
     )
 
 
-def plan_command(plan: Plan) -> str:
+def plan_command(plan: Plan) -> list[str]:
+    """In the parts between which a line may break."""
     words = ["stagesvc plan", *_layout_flags(plan)]
     pairs = {(effect.delta, effect.delta_star) for effect in plan.effects}
     if len(pairs) == 1:
@@ -60,7 +61,7 @@ def plan_command(plan: Plan) -> str:
         words += [_option("effect", effect.name) for effect in plan.effects]
     settings = ["n0", "alpha", "power", "method", "configuration"]
     settings += ["z"] * (plan.z_set_by is None) + ["runs", "seed"] * (plan.runs is not None)
-    return " ".join([*words, *(_option(key, getattr(plan, key)) for key in settings)])
+    return [*words, *(_option(key, getattr(plan, key)) for key in settings)]
 
 
 def _layout_flags(plan: Plan) -> list[str]:

@@ -7,7 +7,6 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from stagesvc import documents
-from stagesvc.experiments.results import Status
 from stagesvc.web import sessions
 
 _COOKIE = "stagesvc_notice"
@@ -23,11 +22,6 @@ class Notice:
     check: str | None = None
     """The path of the page on which to put right what the warnings are about."""
     needs_attention: bool = False
-
-
-def news_in(receipt: Status, status: Status) -> tuple[str, ...]:
-    """A change's own warnings, without those that the experiment's pages show anyway."""
-    return tuple(warning for warning in receipt.warnings if warning not in status.warnings)
 
 
 def leave(request: Request, response: Response, notice: Notice) -> None:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import FigureBase
 
-MOST_CURVES = 6
+MOST_CURVES = 9
 _DEAREST_SHOWN = 3  # times the least cost; a tiny first stage can cost a thousand times as much
 
 
@@ -48,7 +48,7 @@ def power_chart(plan: Plan, unit: str | None = None, spell: Callable[[str], str]
     title = "Power against the true spread"
     if len(effects) < len(plan.effects):
         title += f", for {len(effects)} of {len(plan.effects)} effects"
-    return Chart(title, " ".join([f"{title}.", *sentences]), 3.3 if rows == 1 else 5.2, draw)
+    return Chart(title, " ".join([f"{title}.", *sentences]), 1.2 + 2.1 * rows, draw)
 
 
 def cost_chart(plan: Plan) -> Chart | None:
@@ -64,7 +64,7 @@ def cost_chart(plan: Plan) -> Chart | None:
     scale = Scale.of([0, *(option.cost for option in options)])
 
     def mark(axes: "Axes", option: FirstStageOption, role: str, shape: str, colour: str) -> None:
-        label = f"{role}: n₀ = {option.n0:,}, {figure(option.cost)}"
+        label = f"{role}: {figure(option.cost)} at n₀ = {option.n0:,}"
         axes.plot(option.n0, scale(option.cost), shape, color=colour, ms=8, label=label)
 
     def draw(canvas: "FigureBase") -> None:
@@ -100,24 +100,18 @@ def _draw_curve(
     axes.axvspan(0, delta, color=COOL_TINT, lw=0, zorder=0)
     axes.axvspan(delta_star, end, color=WARM_TINT, lw=0, zorder=0)
     axes.plot(scale.all(curve.spreads), curve.powers, color=BLUE, lw=2.2, clip_on=False)
-    for at, chance, offset, align in (
-        (delta, effect.level, (-4, 7) if delta > end / 6 else (5, 9), delta > end / 6),
-        (delta_star, effect.power, (6, -14), False),
+    has_room = delta > end / 6
+    for name, margin, chance, side, rise in (
+        ("δ", effect.delta, effect.level, "right" if has_room else "left", 8),
+        ("δ*", effect.delta_star, effect.power, "left", -14 if effect.power > 0.15 else 8),
     ):
+        at, offset = scale(margin), (5 if side == "left" else -4, rise)
         axes.plot(at, chance, "o", color=INK, ms=5.5, clip_on=False)
+        anchor = (0 if name == "δ" and not has_room else at, chance)  # clear of the rising curve
         axes.annotate(
-            percent(chance),
-            (at, chance),
-            offset,
-            textcoords="offset points",
-            ha="right" if align else "left",
-            weight="bold",
+            percent(chance), anchor, offset, textcoords="offset points", ha=side, weight="bold"
         )
-    for at, name, value, side in (
-        (delta, "δ", effect.delta, "right" if delta > end / 6 else "left"),
-        (delta_star, "δ*", effect.delta_star, "left"),
-    ):
-        label = f"{name} = {figure(value)}" if is_wide else name
+        label = f"{name} = {figure(margin)}" if is_wide else name
         axes.text(at, 1.03, label, ha=side, transform=axes.get_xaxis_transform())
     axes.set(xlim=(0, end), ylim=(0, 1))
     axes.set_xlabel(scale.label("True spread of the means" if is_wide else "True spread", unit))

@@ -49,6 +49,7 @@ def _environment() -> Environment:
     )
     environment.globals.update(
         address=address,
+        ONE_WAY_FACTOR=names.ONE_WAY_FACTOR,
         LABELS=labels.LABELS,
         STATES=labels.STATES,
         VERSION=__version__,

@@ -100,7 +100,7 @@ class Visit:
     def show(
         self, template: str, error: StagesvcError | None = None, **context: object
     ) -> Response:
-        notice = notices.waiting(self.request)
+        notice = None if error else notices.waiting(self.request)
         page = render(
             f"pages/{template}.html",
             visit=self,

@@ -1,0 +1,54 @@
+"""Adding observations from a form, and telling the user what that did."""
+
+from collections import deque
+from collections.abc import Callable
+from typing import TypeVar
+
+from stagesvc.experiments.history import describe_ids
+from stagesvc.experiments.interface import Service
+from stagesvc.experiments.results import Observation, Receipt, Status
+from stagesvc.web.notices import Notice
+from stagesvc.web.templating import address
+
+_Receipt = TypeVar("_Receipt", bound=Receipt)
+
+
+def latest(service: Service, status: Status, count: int) -> list[Observation]:
+    """The last observations, newest first. Voids make the ids run on past the status's count."""
+    found: deque[Observation] = deque(maxlen=count)
+    after: int | None = max(status.count - count, 0)
+    while after is not None:
+        page = service.observations(status.name, after=after)
+        found.extendleft(page.observations)
+        after = page.next
+    return list(found)
+
+
+def last_id(service: Service, name: str) -> int:
+    return max((each.id for each in latest(service, service.status(name), 1)), default=0)
+
+
+def add(
+    service: Service, name: str, write: Callable[[], _Receipt], what: Callable[[_Receipt], str]
+) -> Notice:
+    """Make the write. `what` says what it did, as in "logged 9.8 for 'A'"."""
+    last_before = last_id(service, name)
+    receipt = write()
+    if receipt.first_id is None or receipt.last_id is None:
+        return Notice("There was nothing new to add.", needs_attention=True)
+    ids = range(receipt.first_id, receipt.last_id + 1)
+    done = f"{what(receipt)} ({describe_ids(ids)})"
+    # A double click, or Back and the same values again: only the user knows which.
+    is_repeat = ids[0] <= last_before
+    shown_anyway = service.status(name).warnings
+    return Notice(
+        f"This form had already {done}, so nothing was added this time. If you meant a new "
+        "measurement, enter it again."
+        if is_repeat
+        else f"{done[0].upper()}{done[1:]}.",
+        warnings=tuple(each for each in receipt.warnings if each not in shown_anyway),
+        check=address(name, f"observations/{ids[0]}")
+        if len(ids) == 1
+        else address(name, "observations", start=ids[0]),
+        needs_attention=is_repeat,
+    )
