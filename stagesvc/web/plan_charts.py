@@ -8,7 +8,7 @@ from stagesvc.figures import figure, percent, with_unit
 from stagesvc.stats.forecasts import FirstStageOption, PowerCurve
 from stagesvc.stats.results import EffectPlan, Plan
 from stagesvc.web.canvas import BLUE, COOL_TINT, INK, VERMILION, WARM_TINT, Chart
-from stagesvc.web.chart_parts import Scale, add_legend, margin_legend, shorten
+from stagesvc.web.chart_parts import Scale, add_legend, margin_legend, short_names
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,6 +24,7 @@ def power_chart(plan: Plan, unit: str | None = None, spell: Callable[[str], str]
     effects = sorted(plan.effects, key=lambda effect: effect.name != plan.z_set_by)[:MOST_CURVES]
     effects.sort(key=plan.effects.index)
     curves = [power_curve(plan, effect.name) for effect in effects]
+    titles = short_names([spell(effect.name) for effect in effects], 20)
     columns = 2 if len(effects) == 4 else min(len(effects), 3)
     rows = math.ceil(len(effects) / columns)
     is_factorial = plan.layout.is_factorial
@@ -33,7 +34,7 @@ def power_chart(plan: Plan, unit: str | None = None, spell: Callable[[str], str]
             axes = canvas.add_subplot(rows, columns, place + 1)
             _draw_curve(axes, effect, curve, unit, is_wide=columns == 1)
             if is_factorial:
-                axes.set_title(shorten(spell(effect.name), 20), pad=20)
+                axes.set_title(titles[place], pad=20)
             if place % columns == 0:
                 axes.set_ylabel("Chance of “different”")
         add_legend(canvas, margin_legend())
