@@ -1,4 +1,4 @@
-"""Turning a drawing into a file, in one style. The only module that loads matplotlib."""
+"""Turning a drawing into a file, in one style."""
 
 import base64
 import io
@@ -106,18 +106,21 @@ def render(charts: Sequence[Chart], format: ChartFormat, *, titled: bool = True)
     """The charts, one under another."""
     from matplotlib import style
     from matplotlib.figure import Figure
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-    heights = [chart.height + 0.35 * titled for chart in charts]
+    heights = [chart.height + 0.6 * titled for chart in charts]
+    margin = 0.1 if titled else 0.04
     file = io.BytesIO()
     settings = {**_STYLE, "font.family": list(_fonts())}
     with _DRAWING, style.context(["default", settings]), warnings.catch_warnings():
         # An SVG leaves its letters to the viewer's fonts; for the others, see `drawable`.
         warnings.filterwarnings("ignore", r"Glyph \d+ .*missing|Matplotlib currently does not")
-        figure = Figure(figsize=(WIDTH, sum(heights)), layout="constrained")
+        layout = ConstrainedLayoutEngine(w_pad=margin, h_pad=margin)
+        figure = Figure(figsize=(WIDTH, sum(heights)), layout=layout)
         parts = figure.subfigures(len(charts), squeeze=False, height_ratios=heights)
         for chart, part in zip(charts, parts.flat, strict=True):
             if titled:
-                part.suptitle(chart.title, x=0.01, ha="left", size=12, weight="bold")
+                part.suptitle(chart.title, x=0.015, ha="left", size=12, weight="bold")
             chart.draw(part)
         figure.savefig(file, format=format, dpi=200, metadata=_metadata(charts, format))
     if format == "svg":

@@ -152,11 +152,11 @@ def _name_outsiders(
 ) -> None:
     """The farthest ones, as long as their names keep clear of each other."""
     outside = [row for row, group in enumerate(groups) if group.outside]
-    named: list[int] = []
+    named: dict[bool, list[int]] = {True: [], False: []}
     for row in sorted(outside, key=lambda row: -abs(groups[row].value - center)):
-        if all(abs(row - other) >= len(groups) / MOST_NAMED_ROWS for other in named):
-            named.append(row)
-            is_above = groups[row].value > center
+        is_above = groups[row].value > center
+        if all(abs(row - other) >= len(groups) / MOST_NAMED_ROWS for other in named[is_above]):
+            named[is_above].append(row)
             axes.annotate(
                 labels[row],
                 (scale(groups[row].value), row),

@@ -56,17 +56,17 @@ def cost_chart(plan: Plan) -> Chart | None:
     """None unless first-stage sizes were compared."""
     if plan.expected is None or (best := plan.expected.best_n0) is None:
         return None
-    options = [
-        option
-        for option in plan.expected.n0_options
-        if option.cost <= _DEAREST_SHOWN * best.cost or option.n0 == plan.n0
-    ]
+    tried = plan.expected.n0_options
+    options = [option for option in tried if option.cost <= _DEAREST_SHOWN * best.cost]
     quantity = "Expected cost" if plan.expected.cost else "Expected measurements"
     scale = Scale.of([0, *(option.cost for option in options)])
 
     def mark(axes: "Axes", option: FirstStageOption, role: str, shape: str, colour: str) -> None:
         label = f"{role}: {figure(option.cost)} at n₀ = {option.n0:,}"
-        axes.plot(option.n0, scale(option.cost), shape, color=colour, ms=8, label=label)
+        if option in options:
+            axes.plot(option.n0, scale(option.cost), shape, color=colour, ms=8, label=label)
+        else:
+            axes.plot([], [], " ", label=f"{label} (off the chart)")
 
     def draw(canvas: "FigureBase") -> None:
         axes = canvas.add_subplot()
@@ -74,7 +74,7 @@ def cost_chart(plan: Plan) -> Chart | None:
         costs = scale.all(option.cost for option in options)
         axes.plot(sizes, costs, ".-", color=BLUE, lw=2)
         mark(axes, best, "Cheapest", "D", VERMILION)
-        for option in options:
+        for option in tried:
             if option.n0 == plan.n0 != best.n0:
                 mark(axes, option, "As planned", "s", INK)
         if sizes[-1] > 20 * sizes[0]:
@@ -100,7 +100,10 @@ def _draw_curve(
     delta, delta_star, end = scale.all((effect.delta, effect.delta_star, curve.spreads[-1]))
     axes.axvspan(0, delta, color=COOL_TINT, lw=0, zorder=0)
     axes.axvspan(delta_star, end, color=WARM_TINT, lw=0, zorder=0)
-    axes.plot(scale.all(curve.spreads), curve.powers, color=BLUE, lw=2.2, clip_on=False)
+    # A steep curve would otherwise cut the corner at δ*, and miss its own point.
+    points = [*zip(curve.spreads, curve.powers, strict=True), (effect.delta_star, effect.power)]
+    spreads, powers = zip(*sorted(points), strict=True)
+    axes.plot(scale.all(spreads), powers, color=BLUE, lw=2.2, clip_on=False)
     has_room = delta > end / 6
     for name, margin, chance, side, rise in (
         ("δ", effect.delta, effect.level, "right" if has_room else "left", 8),

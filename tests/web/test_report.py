@@ -1,0 +1,113 @@
+"""What the report says, and what the protocol must not."""
+
+import json
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from tests.solvents import DESIGN, GROUPS, STAGE_ONE, first, rows
+from tests.web.reading import ODD_NAMES, Html
+
+
+def simulate_stages(lab, name, sd=1.0, offset=0.0):
+    rng = np.random.default_rng(1)
+    for _ in range(2):
+        needs = [(group.name, group.to_measure) for group in lab.status(name).groups]
+        lab.record(name, [(g, v) for g, n in needs for v in rng.normal(offset, sd, n).tolist()])
+    lab.finalize(name)
+
+
+def test_the_solvent_report_has_the_papers_figures_and_every_part(lab):
+    lab.create("solvents", **DESIGN, z=1 / 9, control="Solvent 1")
+    lab.record("solvents", first([19, 29, 53, 16]))
+    decision = lab.finalize("solvents")
+    source = lab.report("solvents")
+    report = Html(source)
+    parts = "verdict spread data pairs plan warnings changes methods reproduce"
+    assert [section["id"] for section in report.all("section")] == parts.split()
+    assert report.text.index(decision.conclusions[0]) < report.text.index("35.98")
+    for figure in ("97.192", "95.381", "95.391", "97.547", "0.6607 to 1.265", "0.00815", "25.99"):
+        assert figure in report.text
+    assert "Against the control, Solvent 1" in report.text and "4 of 6 pairs" in report.text
+    assert "Level, α 0.05 default Requested power 0.85 Design" in report.text
+    assert "117 observations, 16 to 53 a group" in report.text
+    spread, data, _control, pairs, means, _power = report.charts
+    assert {"δ = 0.5", "δ* = 1"} <= set(spread) and {"Stage one", *GROUPS} <= set(data)
+    assert "Solvent 1 − Solvent 2" in pairs and "Decision lines" in means
+    assert all(len(image["alt"]) > 40 for image in report.all("img"))
+    assert all(
+        target.startswith(("#", "data:")) for target in re.findall(r'(?:src|href)="(.*?)"', source)
+    )
+    assert not re.search(r"<script|url\(|@import", source)
+
+
+def test_the_protocol_is_the_same_whatever_the_means_are(lab):
+    texts = []
+    for name, shift in (("a", 0), ("b", 8)):
+        lab.create(name, **DESIGN)
+        lab.record(name, [(g, v + shift * GROUPS.index(g)) for g, v in rows(STAGE_ONE)])
+        protocol = Html(lab.report(name))
+        assert len(protocol.charts) == 1 and "15 of 53" in protocol.text
+        texts.append(re.sub(r"\S+ \S+ UTC", "", protocol.text.partition("No decision yet")[2]))
+    assert texts[0] == texts[1] != ""
+
+
+def test_corrections_and_cutting_short_are_told_with_their_reasons(lab):
+    lab.create("short", **DESIGN)
+    lab.record("short", first([19, 25, 30, 16]))
+    lab.correct("short", 1, 96.5, reason="Misread")
+    lab.void("short", 44, reason="Spilt")
+    lab.finalize("short", cut_short=True, reason="Out of reagent")
+    text = Html(lab.report("short")).text
+    assert text.count("Touched stage one") == 1
+    for words in ("from 96.44 to 96.5", "Misread", "Spilt", "Out of reagent", "single-stage form"):
+        assert words in text
+
+
+def test_odd_names_stay_text_at_a_large_offset(lab):
+    lab.create("<i>", groups=ODD_NAMES, delta=0, delta_star=1, unit="<u>$")
+    simulate_stages(lab, "<i>", offset=1e12)
+    report = Html(lab.report("<i>"))
+    assert not {tag for tag, _ in report.elements} & {"b", "u", "script"}
+    assert all(name in report.text for name in ODD_NAMES)
+    assert {*ODD_NAMES[:4], "Value − 1000000000000 (<u>$)"} <= set(report.charts[1])
+
+
+def test_a_factorial_report_has_its_interaction_plot_and_a_command_that_works(lab):
+    factors = {"my temp": ["_low", "$5 & $6"], "dose": ["1", "2", "3"]}
+    margins = {"my temp": [0.5e-12, 1.5e-12]}
+    plan = lab.create("two", factors=factors, delta=0, delta_star=1e-12, margins=margins).plan
+    simulate_stages(lab, "two", sd=1e-12)
+    report = Html(lab.report("two"))
+    assert {"_low", "$5 & $6", "my temp", "dose"} <= set(report.charts[2])
+    command = re.search(r"stagesvc (plan --.*?) stagesvc export", report.text)[1]
+    printed = subprocess.check_output(
+        f"'{sys.executable}' -m stagesvc {command} --json", shell=True
+    )
+    assert json.loads(printed)["z"] == plan.z
+
+
+@pytest.mark.parametrize(
+    ("groups", "sd"),
+    [
+        (2, 12),
+        pytest.param(500, 2, marks=pytest.mark.slow),
+        pytest.param(4, 190, marks=pytest.mark.slow),
+    ],
+)
+def test_a_large_study_has_a_small_report(lab, groups, sd):
+    lab.create("large", groups=groups, delta=0.5, delta_star=1, n0=100)
+    simulate_stages(lab, "large", sd=sd)
+    source = lab.report("large")
+    assert "middle half of the values" in source and len(source) < 800_000
+
+
+def test_the_report_needs_no_web_framework():
+    check = (
+        "import sys, stagesvc.web.report, stagesvc.web.charts; "
+        "print({'fastapi', 'starlette', 'matplotlib'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", check], text=True) == "set()\n"
