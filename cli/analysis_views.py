@@ -150,8 +150,7 @@ def _df(df: Sequence[float]) -> str:
 
 
 def _p(value: float, is_bound: bool) -> str:
-    text = p_value(value, is_bound)
-    return f"p = {text}" if text[0].isdigit() else f"p {text}"
+    return f"p {'' if is_bound else '= '}{p_value(value, is_bound)}"
 
 
 def _randomness(result: TestResult | Anom) -> str:

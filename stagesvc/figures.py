@@ -50,7 +50,7 @@ def p_value(value: float, is_bound: bool = False) -> str:
     if is_bound:
         rounded = Context(prec=1, rounding=ROUND_CEILING).create_decimal(f"{value:.12g}")
         return f"< {float(rounded):g}"
-    return "> 0.999" if 0.9995 <= value < 1 else f"{value:.3g}"
+    return f"{value:.3g}"
 
 
 def with_unit(value: float, unit: str | None) -> str:

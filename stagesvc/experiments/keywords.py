@@ -37,7 +37,9 @@ class SimulateKeywords(DesignSettings, SimulationKeywords, total=False):
 
 class CreateKeywords(DesignSettings, total=False):
     control: str | None
+    """Also compare every group with this one."""
     unit: str | None
+    """The data's unit, such as mg/L, for the verdict."""
 
 
 class SingleStageKeywords(TypedDict, total=False):

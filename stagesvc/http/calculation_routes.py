@@ -9,7 +9,7 @@ from stagesvc.experiments import keywords, outputs
 from stagesvc.experiments.results import Conclusion
 from stagesvc.files.options import ReadKeywords
 from stagesvc.http import shapes
-from stagesvc.http.experiment_routes import FILE_FORMATS, SOLVENT_DESIGN, chosen_format
+from stagesvc.http.experiment_routes import SOLVENT_DESIGN, chosen_format
 from stagesvc.http.operations import Call, Download, Routes
 from stagesvc.http.protocol import CriticalValues
 from stagesvc.stats.forecasts import Simulation, TableKeywords
@@ -66,7 +66,7 @@ def simulate(call: Call) -> Simulation:
     query=shapes.FormatQuery,
     body=TableKeywords,
     example={"groups": [4], "n0": [15], "margin_ratio": [0.5], "effect_size": [3], "alpha": [0.05]},
-    formats=FILE_FORMATS,
+    formats=outputs.EXPORT_FORMATS,
     in_worker=True,
 )
 def table(call: Call) -> CriticalValues | Download:

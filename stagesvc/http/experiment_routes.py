@@ -1,11 +1,11 @@
 """The routes of an experiment's life."""
 
-from typing import Any, get_args
+from typing import Any
 
 from stagesvc import checks
 from stagesvc.experiments import outputs
 from stagesvc.experiments.archive import Archive
-from stagesvc.experiments.outputs import ExportFormat
+from stagesvc.experiments.outputs import EXPORT_FORMATS, ExportFormat
 from stagesvc.experiments.results import (
     AmendmentReceipt,
     Conclusion,
@@ -30,13 +30,12 @@ SOLVENT_DESIGN = {
     "delta_star": 1,
     "power": 0.85,
 }
-FILE_FORMATS: tuple[ExportFormat, ...] = get_args(ExportFormat)
 
 routes = Routes("Experiments")
 
 
 def chosen_format(call: Call) -> ExportFormat:
-    return checks.choice(call.query.get("format", "json"), "format", FILE_FORMATS)
+    return checks.choice(call.query.get("format", "json"), "format", EXPORT_FORMATS)
 
 
 @routes.post(
@@ -133,7 +132,7 @@ def history(call: Call) -> HistoryPage:
     "/experiments/{name}/sheet",
     "read",
     query=shapes.SheetQuery,
-    formats=FILE_FORMATS,
+    formats=EXPORT_FORMATS,
     in_worker=True,
 )
 def sheet(call: Call) -> RunSheet | Download:
@@ -185,7 +184,7 @@ def report(call: Call) -> Download:
     "/experiments/{name}/export",
     "read",
     query=shapes.FormatQuery,
-    formats=FILE_FORMATS,
+    formats=EXPORT_FORMATS,
     in_worker=True,
 )
 def export(call: Call) -> Archive | Download:

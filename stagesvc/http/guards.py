@@ -19,7 +19,7 @@ from stagesvc.web.sessions import is_from_another_site
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 _MULTIPART_WRAPPING = 16 * 1024  # so that a file at the limit still fits
 _SMALL_BODY = 1024 * 1024
-_ALL_BODIES = limits.MAX_EXPORT_BYTES + limits.MAX_FILE_BYTES
+_ALL_BODIES = 20 * limits.MAX_FILE_BYTES
 
 logger = logging.getLogger("uvicorn.error")
 

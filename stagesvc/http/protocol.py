@@ -79,8 +79,12 @@ def error_of(problem: Problem) -> StagesvcError:
 
 
 def check_body_size(size: int, path: str) -> None:
-    limit = limits.MAX_EXPORT_BYTES if path == API + RESTORE_PATH else limits.MAX_FILE_BYTES
-    check_size(size, limit, "The request is")
+    if size > limits.MAX_FILE_BYTES and path == API + RESTORE_PATH:
+        raise errors.TooLargeError(
+            f"The export is larger than the limit of {limits.MAX_FILE_BYTES >> 20} MB for a "
+            "request. Restore it on the server's database, with --db."
+        )
+    check_size(size, subject="The request is")
 
 
 def is_loopback(host: str) -> bool:

@@ -49,19 +49,31 @@ class DesignSettings(TypedDict, total=False):
     """A design as callers give it. A missing key, or None, takes the default."""
 
     groups: int | Sequence[str] | None
+    """How many groups, or their names."""
     factors: Mapping[str, Sequence[str]] | None
+    """In place of groups: each factor's levels."""
     delta: float | None
+    """δ: a spread of the means too small to matter, in the data's units."""
     delta_star: float | None
+    """δ*: a larger spread that must be detected."""
     margins: Mapping[str, Sequence[float]] | None
+    """By effect, its own δ and δ*."""
     effects: Sequence[str] | None
+    """The effects to test. Default: all."""
     n0: int | None
+    """Observations a group in the first stage. Default: 10."""
     alpha: float | None
+    """The accepted chance of `different` at a spread of δ. Default: 0.05."""
     power: float | None
+    """The chance of detecting a spread of δ*. Default: 0.95."""
     z: float | None
+    """Take z as given, rather than solve for the power."""
     method: Method | None
+    """Where critical values come from. Default: exact."""
     runs: int | None
     seed: int | None
     configuration: Configuration | None
+    """The pattern of means to guard against. Default: worst."""
 
 
 class DesignKeywords(DesignSettings, total=False):

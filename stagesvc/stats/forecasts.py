@@ -20,7 +20,9 @@ class TableKeywords(TypedDict, total=False):
     groups: Sequence[int] | None
     n0: Sequence[int] | None
     margin_ratio: Sequence[float] | None
+    """Values of δ/δ*."""
     effect_size: Sequence[float] | None
+    """Values of δ*/√z."""
     alpha: Sequence[float] | None
     configuration: Configuration | None
 
@@ -29,18 +31,25 @@ class CostKeywords(TypedDict, total=False):
     """`sd` and `cost` are one number for all groups, or one a group."""
 
     sd: float | Sequence[float] | None
+    """Guessed standard deviations."""
     cost: float | Sequence[float] | None
+    """The cost of one observation."""
     budget: float | None
+    """What can be spent; without `cost`, a number of observations."""
     best_n0: bool | None
+    """Find the first-stage size with the least expected cost."""
 
 
 class SimulationKeywords(TypedDict, total=False):
     """`means` and `sd` are one number for all groups, or one a group; `runs` counts studies."""
 
     means: float | Sequence[float] | None
+    """The true means."""
     sd: float | Sequence[float] | None
+    """The true standard deviations."""
     errors: Errors | None
     cap: int | None
+    """Cut a study short at this many observations in all."""
     runs: int | None
     seed: int | None
 

@@ -82,7 +82,7 @@ class Database:
     def _translate(self, error: Exception) -> StorageError:
         cause = getattr(error, "orig", None) or error
         detail = str(cause).strip().partition("\n")[0].rstrip(".")
-        if isinstance(cause, self._driver.IntegrityError):
+        if _is_duplicate(cause):
             return RaceLostError(f"Another writer got there first ({detail}). Try again.")
         if is_busy(cause) or isinstance(error, exc.TimeoutError):
             return UnavailableError(
@@ -100,3 +100,8 @@ class Database:
                 "it is running, then try again."
             )
         return StorageError(f"The database {self.label} refused: {detail}. Check its permissions.")
+
+
+def _is_duplicate(error: BaseException) -> bool:
+    code = getattr(error, "sqlite_errorname", None) or getattr(error, "sqlstate", None)
+    return code in ("SQLITE_CONSTRAINT_UNIQUE", "SQLITE_CONSTRAINT_PRIMARYKEY", "23505")

@@ -32,9 +32,9 @@ def test_a_body_announced_as_too_large_is_refused_unread(server, path):
         assert answer(line) == (413, "application/problem+json")
 
 
-def test_only_an_export_may_be_larger(server):
+def test_a_body_at_the_limit_is_let_in_and_an_export_is_no_exception(server):
     waiting = "Expect: 100-continue"
-    size = limits.MAX_EXPORT_BYTES
+    size = limits.MAX_FILE_BYTES
     with begin(server, "/api/v1/restorations", f"Content-Length: {size}", waiting) as line:
         assert line.recv(100).startswith(b"HTTP/1.1 100")
     with begin(server, "/api/v1/restorations", f"Content-Length: {size + 1}", waiting) as line:
