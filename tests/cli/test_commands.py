@@ -17,7 +17,7 @@ from stagesvc.stats.forecasts import TableKeywords
 from tests import solvents
 from tests.servers import running_server
 
-DATA = Path(__file__).parent.parent / "data"
+DATA = Path(__file__).parents[2] / "examples"
 SOLVENT_DESIGN = "--n0 15 --delta 0.5 --delta-star 1 --power 0.85"
 SMALL = "create trial --groups A,B --n0 3 --delta 0.5 --delta-star 2 --z 0.3"
 

@@ -9,8 +9,8 @@ import pytest
 
 from stagesvc.companions import analyze, anom, compare
 
-FOLDER = Path(__file__).parents[1] / "data" / "companions"
-EXPECTED = json.loads((FOLDER / "expected.json").read_text(encoding="utf-8"))
+FOLDER = Path(__file__).parents[2] / "examples"
+EXPECTED = json.loads((Path(__file__).parents[1] / "data" / "companions.json").read_bytes())
 TWO_GROUP_TESTS = ("all-pairings-t", "scramble-relabel")
 
 EVERY_METHOD = {

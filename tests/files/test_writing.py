@@ -17,7 +17,7 @@ from tests.files.helpers import samples
 
 RISKY = ["=1+1", "-x", "+x", "@a", "'=1", "007", "1/2", "1e3", "TRUE", "MARCH1"]
 HARMLESS = ["'tis", "Größe", "7", "0.5", "a,b", 'a"b', "_x0041_", "NA", "Mean", "value"]
-TABLE = Path(__file__).parents[1] / "data" / "published-table.csv"
+TABLE = Path(__file__).parents[2] / "examples" / "published-table.csv"
 
 
 def written(labels, format):

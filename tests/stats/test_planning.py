@@ -14,7 +14,7 @@ from stagesvc.stats.effect_laws import EffectLaws
 from stagesvc.stats.planning import clear_caches, effects_at, make_plan, power_curve, table_cell
 from tests.stats.studies import SOLVENTS, factors, plan_for, solvent_plan
 
-with (Path(__file__).parents[1] / "data" / "published-table.csv").open() as file:
+with (Path(__file__).parents[2] / "examples" / "published-table.csv").open() as file:
     PUBLISHED = [
         TableRow(int(groups), int(n0), *map(float, rest))
         for groups, n0, *rest in list(csv.reader(file))[1:]

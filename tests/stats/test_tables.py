@@ -16,7 +16,7 @@ ROW = TableRow(4, 15, 0.5, 3.0, 0.05, 25.9, 0.85)
 
 @pytest.fixture(scope="module")
 def published():
-    with (Path(__file__).parents[1] / "data" / "published-table.csv").open() as file:
+    with (Path(__file__).parents[2] / "examples" / "published-table.csv").open() as file:
         cells = list(csv.reader(file))[1:]
     return [TableRow(int(groups), int(n0), *map(float, rest)) for groups, n0, *rest in cells]
 
