@@ -104,7 +104,8 @@ def _interaction_chart(
                 for row, colour, shape in zip(means, SERIES, _SHAPES, strict=False)
             ]
             title = shorten(lines.name, 20)
-            legend = canvas.legend(drawn, ["-"] * len(drawn), loc="outside right", title=title)
+            blanks = ["-"] * len(drawn)
+            legend = canvas.legend(drawn, blanks, loc="outside right upper", title=title)
             # Set afterwards, because matplotlib drops a label that starts with an underscore.
             for text, level in zip(legend.get_texts(), short_names(lines.levels, 20), strict=True):
                 text.set_text(level)

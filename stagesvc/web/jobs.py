@@ -21,7 +21,7 @@ class DrawnPlan:
 def draw_plan(settings: Mapping[str, Any], unit: str | None, service: LocalService) -> DrawnPlan:
     plan = service.plan(**settings)
     cost = cost_chart(plan)
-    return DrawnPlan(plan, picture(power_chart(plan, unit)), cost and picture(cost))
+    return DrawnPlan(plan, picture(power_chart(plan, unit)), picture(cost) if cost else None)
 
 
 def sheet_file(name: str, format: outputs.TableFormat, service: LocalService) -> bytes:

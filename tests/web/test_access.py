@@ -134,6 +134,7 @@ def test_every_page_has_a_strict_policy(client, study, page):
     assert headers["cache-control"] == "no-store"
 
 
+@pytest.mark.slow
 def test_a_form_from_one_server_works_on_another(site, client, study, stored):
     form = visit(client, address(study, "enter"))
     with running_server(site.server.database) as other:

@@ -28,7 +28,7 @@ def anom_of(names, offset=0.0, scale=1.0):
     return stagesvc.anom(data, method="anom")
 
 
-@pytest.mark.parametrize("format", SIGNATURES)
+@pytest.mark.parametrize("format", ["png", "svg", pytest.param("pdf", marks=pytest.mark.slow)])
 def test_odd_names_are_drawn_in_every_format_without_a_warning(format):
     plan = stagesvc.plan(
         factors={"$a^$": [1, 2], "温度": [1, 2]}, effects=["$a^$", "温度"], delta=0, delta_star=1

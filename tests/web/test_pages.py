@@ -164,3 +164,9 @@ def test_flags_become_labels_but_a_users_text_does_not():
     assert (
         words == "δ* and “Standard deviations” of &#39;--sd &lt;b&gt;&#39;; see <code>list</code>."
     )
+
+
+def test_a_constant_first_stage_is_explained_on_every_page(site, client, study):
+    site.lab.log(study, "Solvent 1", [95] * 15)
+    for tab in ("", "enter", "report"):
+        assert "are all equal" in visit(client, address(study, tab)).text

@@ -164,3 +164,14 @@ def test_a_bare_column_reaches_a_group_of_any_name(site, client, name, design):
     visit(client, address(name, "paste")).send(text="5\n6\n", group=group).send(action="import")
     found = site.lab.observations(name).observations
     assert [(each.group, each.value) for each in found] == [(group, 5), (group, 6)]
+
+
+@pytest.mark.slow
+def test_a_large_file_is_chosen_again_after_its_preview(client, study, stored):
+    content = b"group,value,note\n" + b"".join(
+        b"Solvent 1,%d,%s\n" % (row, b"x" * 1000) for row in range(9000)
+    )
+    preview = upload(client, study, content)
+    assert "Choose it again" in preview.text and len(preview.response.content) < 100_000
+    preview.send(action="import", files={"file": ("data.csv", content)})
+    assert len(stored()) == 9000
