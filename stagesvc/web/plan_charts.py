@@ -24,7 +24,7 @@ def power_chart(plan: Plan, unit: str | None = None, spell: Callable[[str], str]
     effects = sorted(plan.effects, key=lambda effect: effect.name != plan.z_set_by)[:MOST_CURVES]
     effects.sort(key=plan.effects.index)
     curves = [power_curve(plan, effect.name) for effect in effects]
-    titles = short_names([spell(effect.name) for effect in effects], 20)
+    titles = short_names([spell(effect.name) for effect in effects], 16)
     columns = 2 if len(effects) == 4 else min(len(effects), 3)
     rows = math.ceil(len(effects) / columns)
     is_factorial = plan.layout.is_factorial

@@ -40,9 +40,12 @@ def client_of(site):
         yield make
 
 
-@pytest.fixture
-def client(client_of):
-    return client_of("manage")
+@pytest.fixture(scope="session")
+def client(site):
+    """Signed in to manage. Tests share it, so one that changes its cookies makes its own."""
+    with site.server.http() as client:
+        visit(client, "/sign-in").send(token=site.tokens["manage"])
+        yield client
 
 
 @pytest.fixture
@@ -53,4 +56,4 @@ def study(site, name):
 
 @pytest.fixture
 def stored(site, study):
-    return lambda: [each.value for each in site.lab.observations(study).observations]
+    return lambda: [each.value for each in site.lab.observations(study, limit=10_000).observations]

@@ -65,7 +65,8 @@ def test_a_wrong_token_is_refused_and_not_sent_back(client_of):
     assert "stg_mistyped" not in page.response.text
 
 
-def test_signing_out_ends_the_session(client):
+def test_signing_out_ends_the_session(client_of):
+    client = client_of("read")
     assert visit(client, "/").send().path == "/sign-in"
     assert visit(client, "/").status == 401
 
@@ -140,6 +141,17 @@ def test_a_form_from_one_server_works_on_another(site, client, study, stored):
     with running_server(site.server.database) as other:
         page = form.send(to=other.url + address(study, "enter"), value="95")
     assert "Logged 95" in page.text and stored() == [95]
+
+
+@pytest.mark.slow
+def test_without_tokens_nobody_signs_in_but_forms_still_need_their_proof(lab, tmp_path):
+    lab.create("open", groups=2, delta=0, delta_star=1)
+    with running_server(tmp_path / "lab.db") as server, server.http() as client:
+        assert visit(client, "/sign-in").path == "/"
+        form = visit(client, address("open", "enter"))
+        assert form.send(value="1", proof="").status == 403
+        assert "Logged 2" in form.send(value="2").text and "Sign out" not in form.text
+    assert lab.status("open").count == 1
 
 
 def test_the_pages_and_the_api_give_an_error_the_same_status():

@@ -5,7 +5,6 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.servers import running_server
 from tests.solvents import GROUPS, STAGE_ONE, STAGE_TWO, rows
 
 QUIET = [
@@ -18,23 +17,25 @@ PATIENCE = 120_000
 
 
 @pytest.fixture
-def page(tmp_path):
-    """A tablet without JavaScript, on a server without tokens. Any complaint fails the test."""
+def page(site):
+    """A tablet without JavaScript. Any complaint fails the test."""
     chromium = next(
         filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
     )
     assert chromium, "These tests need Chromium on the PATH."
-    with running_server(tmp_path / "lab.db") as server, sync_playwright() as playwright:
+    with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
         page = browser.new_page(
-            base_url=server.url, viewport={"width": 768, "height": 1024}, java_script_enabled=False
+            base_url=site.server.url,
+            viewport={"width": 768, "height": 1024},
+            java_script_enabled=False,
         )
         page.set_default_timeout(PATIENCE)
         expect.set_options(timeout=PATIENCE)
         complaints = []
 
         def watch(route):
-            if route.request.url.startswith(server.url + "/"):
+            if route.request.url.startswith(site.server.url + "/"):
                 route.continue_()
             else:
                 complaints.append(route.request.url)
@@ -68,8 +69,10 @@ def type_value(page, value):
     expect(page.get_by_role("status")).to_contain_text(f"Logged {value} for")
 
 
-def test_the_solvent_study_from_the_planner_to_the_report(page):
-    page.goto("/")
+def test_the_solvent_study_from_the_planner_to_the_report(site, page):
+    page.goto("/sign-in")
+    page.get_by_label("Token").fill(site.tokens["manage"])
+    press(page, "Sign in")
     follow(page, "Plan a study")
     for label, typed in {
         "Groups": "\n".join(GROUPS),

@@ -56,11 +56,13 @@ def test_the_axis_says_what_was_taken_out_of_its_numbers(offset, scale, label):
     assert b"Outside the lines:" in svg
 
 
+@pytest.mark.slow
 def test_among_many_groups_the_one_outside_is_named():
     texts = texts_in(chart_file(anom_of([f"Lot {index}" for index in range(200)]), "svg"))
     assert "Lot 1" in texts and len(texts) < 60
 
 
+@pytest.mark.slow
 def test_threads_draw_the_same_file_and_leave_matplotlib_as_it_was():
     result = anom_of("abc")
     with matplotlib.rc_context({"font.size": 31}), ThreadPoolExecutor(4) as pool:

@@ -151,7 +151,8 @@ def test_a_wrong_address_gets_a_readable_page(client, study, page, status):
     assert shown.status == status and f"Error {status}" in shown.text
 
 
-def test_a_broken_form_or_notice_is_no_fault(client, study):
+def test_a_broken_form_or_notice_is_no_fault(client_of, study):
+    client = client_of("record")
     headers = {"Content-Type": "multipart/form-data; boundary=x"}
     assert client.post(address(study, "upload"), content=b"?", headers=headers).status_code == 422
     for junk in ("!", "e30", "bm90IGpzb24"):

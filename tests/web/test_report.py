@@ -76,18 +76,38 @@ def test_odd_names_stay_text_at_a_large_offset(lab):
     assert {*ODD_NAMES[:4], "Value − 1000000000000 (<u>$)"} <= set(report.charts[1])
 
 
-def test_a_factorial_report_has_its_interaction_plot_and_a_command_that_works(lab):
+@pytest.mark.slow
+def test_a_factorial_report_has_its_interaction_plot(lab):
     factors = {"my temp": ["_low", "$5 & $6"], "dose": ["1", "2", "3"]}
-    margins = {"my temp": [0.5e-12, 1.5e-12]}
-    plan = lab.create("two", factors=factors, delta=0, delta_star=1e-12, margins=margins).plan
+    lab.create("two", factors=factors, delta=0, delta_star=1e-12)
     simulate_stages(lab, "two", sd=1e-12)
     report = Html(lab.report("two"))
     assert {"_low", "$5 & $6", "my temp", "dose"} <= set(report.charts[2])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "design",
+    [
+        {**DESIGN, "method": "simulate"},
+        {**DESIGN, "z": 1 / 9},
+        {
+            "factors": {"my $temp": ["a, b", "c"], "dose": [1, 2, 3]},
+            "effects": ["my $temp", "dose"],
+            "margins": {"my $temp": [0.5, 1.5], "dose": [0, 1]},
+        },
+    ],
+)
+def test_the_command_in_the_report_gives_the_same_plan(lab, design):
+    plan = lab.create("again", **design).plan
+    report = Html(lab.report("again"))
     command = re.search(r"stagesvc (plan --.*?) stagesvc export", report.text)[1]
     printed = subprocess.check_output(
         f"'{sys.executable}' -m stagesvc {command} --json", shell=True
     )
-    assert json.loads(printed)["z"] == plan.z
+    again = json.loads(printed)
+    assert again["z"] == plan.z
+    assert again["effects"] == [vars(effect) for effect in plan.effects]
 
 
 @pytest.mark.parametrize(
@@ -95,7 +115,7 @@ def test_a_factorial_report_has_its_interaction_plot_and_a_command_that_works(la
     [
         (2, 12),
         pytest.param(500, 2, marks=pytest.mark.slow),
-        pytest.param(4, 190, marks=pytest.mark.slow),
+        pytest.param(4, 140, marks=pytest.mark.slow),
     ],
 )
 def test_a_large_study_has_a_small_report(lab, groups, sd):
@@ -105,6 +125,7 @@ def test_a_large_study_has_a_small_report(lab, groups, sd):
     assert "middle half of the values" in source and len(source) < 800_000
 
 
+@pytest.mark.slow
 def test_the_report_needs_no_web_framework():
     check = (
         "import sys, stagesvc.web.report, stagesvc.web.charts; "
