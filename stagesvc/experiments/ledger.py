@@ -1,5 +1,6 @@
 """One experiment inside one transaction: what is stored, and the only ways to add to it."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from functools import lru_cache
@@ -9,7 +10,7 @@ from sqlalchemy import Connection
 
 from stagesvc import documents, limits
 from stagesvc.errors import ConflictError, InputError, LimitError, NotFoundError
-from stagesvc.experiments.archive import Source
+from stagesvc.experiments.archive import Replay, Source
 from stagesvc.experiments.lifecycle import Row, Tally, samples_of, status_of, tally_of
 from stagesvc.experiments.results import Conclusion, Entry, EntryKind, Protocol, Status
 from stagesvc.names import clean_name, did_you_mean, is_printable, quoted, tidy
@@ -75,10 +76,25 @@ class Ledger:
         )
 
     def status(self, about: Collection[int] | None = None) -> Status:
-        return status_of(self.row.name, self.protocol, self.tallies, self.row.finalized, about)
+        return status_of(
+            self.row.name,
+            self.protocol,
+            self.tallies,
+            latest_id=self.row.last_observation,
+            finalized=self.row.finalized,
+            about=about,
+        )
 
     def rows(self, after: int = 0, limit: int | None = None) -> Iterator[Row]:
         return observations.scan(self.connection, self.row.id, after=after, limit=limit)
+
+    def counts_up_to(self, id: int) -> Counter[int]:
+        """Each cell's valid observations with at most this id, counted from the nearer end."""
+        last = self.row.last_observation
+        if 2 * id <= last:
+            return observations.valid_counts(self.connection, self.row.id, 0, id)
+        later = observations.valid_counts(self.connection, self.row.id, id, last)
+        return Counter({cell: tally.size for cell, tally in enumerate(self.tallies)}) - later
 
     def samples(self) -> list[list[float]]:
         return samples_of(self.rows(), self.layout.size)
@@ -134,6 +150,12 @@ class Ledger:
                 self.recount(cell, before.size + count)
             else:
                 self.tallies[cell] = Tally(before.size + count, before.variance)
+
+    def take_over(self, replay: Replay) -> None:
+        """Fill an empty experiment with an archive's observations, void ones included."""
+        observations.add(self.connection, self.row.id, replay.rows())
+        self.row = self.row._replace(last_observation=len(replay.archive.observations))
+        self.tallies = replay.tallies
 
     def recount(self, cell: int, count: int) -> None:
         """Set a cell's count, and work out its first-stage variance afresh."""

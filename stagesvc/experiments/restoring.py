@@ -1,6 +1,5 @@
 """From a database to an archive, and from a file back into a database."""
 
-from collections import Counter
 from dataclasses import dataclass, replace
 
 from sqlalchemy import Connection
@@ -70,8 +69,7 @@ def read_archive(content: bytes) -> Archive:
 def restore(connection: Connection, archive: Archive, name: str) -> Status:
     replay = Replay(archive)
     ledger = Ledger.start(connection, name, archive.protocol)
-    ledger.append(replay.rows(), Counter(cell for _, cell, _, _ in replay.rows()))
-    ledger.tallies = replay.tallies  # void observations do not count
+    ledger.take_over(replay)
     for source in archive.sources:
         ledger.keep_source(source)
     if archive.decision is not None:

@@ -37,6 +37,15 @@ def test_an_export_carries_everything_to_another_database(service, name, lab, tm
         assert service.import_file(f"{name} copy", solvents.STAGE_ONE, sync=True).added == 0
 
 
+def test_a_group_whose_values_are_all_void_restores(lab):
+    lab.create("there", groups=2, **DESIGN)
+    lab.log("there", "1", 1, 2, 3)
+    for id in (1, 2, 3):
+        lab.void("there", id, reason="wrong batch")
+    assert lab.restore(lab.export("there"), name="back").count == 0
+    assert lab.log("back", "1", 4).first_id == 4
+
+
 @pytest.mark.parametrize("ending", ["csv", "xlsx"])
 def test_tidy_data_come_back_unchanged(lab, tmp_path, ending):
     groups = ["=1+1", "-x", "@a", "007", "7", "NA", 'é, "q"']
