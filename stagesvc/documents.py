@@ -4,6 +4,7 @@ msgspec rather than Pydantic, because `log` and `status` decode a plan and must 
 """
 
 import dataclasses
+import hashlib
 import json
 import numbers
 from collections.abc import Iterable, Mapping
@@ -54,6 +55,15 @@ def encode_request(request: object) -> bytes:
         return json.dumps(request, default=_plain, separators=(",", ":")).encode()
     except (TypeError, ValueError) as error:
         raise InputError(f"The request holds more than text and numbers: {error}.") from error
+
+
+def fingerprint(*parts: object) -> str:
+    """A digest that tells one request from another."""
+    digest = hashlib.sha256()
+    for part in parts:
+        content = part if isinstance(part, bytes) else encode_request(part)
+        digest.update(hashlib.sha256(content).digest())
+    return digest.hexdigest()
 
 
 def _plain(value: Any) -> object:

@@ -21,6 +21,7 @@ class StagesvcError(Exception):
     """The root of the tree. `field` names the input at fault, where there is one."""
 
     code: ClassVar[str] = "error"
+    http_status: ClassVar[int] = 500
 
     def __init__(self, message: str, *, field: str | None = None) -> None:
         super().__init__(message)
@@ -30,6 +31,7 @@ class StagesvcError(Exception):
 
 class InputError(StagesvcError, ValueError):
     code = "invalid_input"
+    http_status = 422
 
 
 class FileError(InputError):
@@ -42,26 +44,32 @@ class LimitError(InputError):
 
 class TooLargeError(LimitError):
     code = "too_large"
+    http_status = 413
 
 
 class NotFoundError(InputError):
     code = "not_found"
+    http_status = 404
 
 
 class ConflictError(StagesvcError):
     code = "conflict"
+    http_status = 409
 
 
 class AccuracyError(StagesvcError):
     code = "accuracy_not_reached"
+    http_status = 422
 
 
 class AuthenticationError(StagesvcError):
     code = "unauthenticated"
+    http_status = 401
 
 
 class ForbiddenError(StagesvcError):
     code = "forbidden"
+    http_status = 403
 
 
 class StorageError(StagesvcError):
@@ -70,3 +78,4 @@ class StorageError(StagesvcError):
 
 class UnavailableError(StorageError):
     code = "unavailable"
+    http_status = 503

@@ -79,7 +79,13 @@ class Replay:
     @cached_property
     def status(self) -> Status:
         archive = self.archive
-        return status_of(archive.name, archive.protocol, self.tallies, archive.decision is not None)
+        return status_of(
+            archive.name,
+            archive.protocol,
+            self.tallies,
+            latest_id=len(archive.observations),
+            finalized=archive.decision is not None,
+        )
 
     def observations(self) -> Iterator[Observation]:
         return place(self.rows(), self.status, self.archive.decision, {})

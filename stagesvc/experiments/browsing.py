@@ -44,7 +44,7 @@ def experiment_page(connection: Connection, after: int, limit: int) -> Experimen
 
 
 def observation_page(ledger: Ledger, after: int, limit: int) -> ObservationPage:
-    before = observations.valid_counts(ledger.connection, ledger.row.id, after)
+    before = ledger.counts_up_to(after)
     placed = place(ledger.rows(after, limit), ledger.status(), ledger.decision(), before)
     return ObservationPage(
         observations=tuple(placed),

@@ -45,6 +45,8 @@ def status_of(
     name: str,
     protocol: Protocol,
     tallies: Sequence[Tally],
+    *,
+    latest_id: int,
     finalized: bool,
     about: Collection[int] | None = None,
 ) -> Status:
@@ -61,6 +63,7 @@ def status_of(
         state=state,
         next_step=_next_step(state, groups),
         count=sum(group.count for group in groups),
+        latest_id=latest_id,
         groups=groups,
         plan=plan,
         control=protocol.control,

@@ -16,7 +16,9 @@ from stagesvc.stats.layout import Layout
 
 TableFormat = Literal["csv", "xlsx"]
 ExportFormat = Literal["json", "csv", "xlsx"]
+ChartFormat = Literal["png", "svg", "pdf"]
 
+CHART_FORMATS: tuple[ChartFormat, ...] = get_args(ChartFormat)
 TABLE_FORMATS: tuple[TableFormat, ...] = get_args(TableFormat)
 EXPORT_FORMATS: tuple[ExportFormat, ...] = get_args(ExportFormat)
 

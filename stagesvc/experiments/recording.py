@@ -79,7 +79,7 @@ def amend(
         raise ConflictError(f"Observation {id} is already {exact(value)}. Check the id and value.")
 
     before = ledger.tallies[row.cell]
-    position = observations.valid_counts(connection, experiment, id)[row.cell]
+    position = ledger.counts_up_to(id)[row.cell]
     observations.set_value(connection, experiment, id, value)
     ledger.recount(row.cell, before.size - (value is None))
     amendment = Amendment(

@@ -44,6 +44,8 @@ class Status:
     state: State
     next_step: str
     count: int
+    latest_id: int
+    """Of the last observation recorded, void or not; 0 if there is none."""
     groups: tuple[GroupStatus, ...]
     plan: Plan
     control: str | None

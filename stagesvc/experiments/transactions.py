@@ -1,6 +1,5 @@
 """One use case, one transaction, exactly once."""
 
-import hashlib
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -56,9 +55,8 @@ class Write(Generic[_Answer]):
                 answer = change(connection)
                 if self.key is not None:
                     document = documents.encode(answer)
-                    answers.add(
-                        connection, AnswerRow(self.actor, self.key, self._digest(), document)
-                    )
+                    digest = documents.fingerprint(*self.request)
+                    answers.add(connection, AnswerRow(self.actor, self.key, digest, document))
                 return answer
         except (InputError, ConflictError, RaceLostError):
             if (first_answer := self._first_answer()) is None:
@@ -70,17 +68,10 @@ class Write(Generic[_Answer]):
             return None
         with self.database.reading() as connection:
             row = answers.find(connection, self.actor, self.key)
-        if row is not None and row.request_digest != self._digest():
+        if row is not None and row.request_digest != documents.fingerprint(*self.request):
             raise InputError(
                 "This idempotency key was already used for a different request, so nothing was "
                 "changed. Use a new key for each new request.",
                 field="idempotency_key",
             )
         return None if row is None else documents.decode(row.answer, self.answer_type)
-
-    def _digest(self) -> str:
-        digest = hashlib.sha256()
-        for part in self.request:
-            content = part if isinstance(part, bytes) else documents.encode_request(part)
-            digest.update(hashlib.sha256(content).digest())
-        return digest.hexdigest()

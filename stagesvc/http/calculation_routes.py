@@ -1,6 +1,6 @@
 """The routes that store nothing: planning, analyses of finished data, and their charts."""
 
-from typing import Any, get_args
+from typing import Any
 
 from stagesvc import checks
 from stagesvc.companions.results import Anom, Comparison, Description, TestResult
@@ -14,10 +14,8 @@ from stagesvc.http.operations import Call, Download, Routes
 from stagesvc.http.protocol import CriticalValues
 from stagesvc.stats.forecasts import Simulation, TableKeywords
 from stagesvc.stats.results import Plan
-from stagesvc.web.canvas import ChartFormat
 from stagesvc.web.charts import chart_file
 
-_CHART_FORMATS: tuple[ChartFormat, ...] = get_args(ChartFormat)
 _COSTED_DESIGN = {**SOLVENT_DESIGN, "sd": [1.5, 1.8, 2.4, 0.9]}
 _SIMULATED_DATA = {
     "A": [9.8, 10.4, 10.1, 9.6, 10.3],
@@ -40,12 +38,12 @@ def plan(call: Call) -> Plan:
     "read",
     body=shapes.PlanRequest,
     example=_COSTED_DESIGN,
-    formats=_CHART_FORMATS,
+    formats=outputs.CHART_FORMATS,
     in_worker=True,
 )
 def plan_chart(call: Call) -> Download:
     """Draw a plan's power against the spread, and with `best_n0` its cost against n0."""
-    format = checks.choice(call.received.path["format"], "format", _CHART_FORMATS)
+    format = checks.choice(call.received.path["format"], "format", outputs.CHART_FORMATS)
     return Download(chart_file(call.service.plan(**call.body), format), format, "plan")
 
 
@@ -131,10 +129,12 @@ def anom(call: Call) -> Anom:
     return call.service.anom(**_data_and_settings(call))
 
 
-@analyses.post("/anom/chart.{format}", "read", **_ANOM, formats=_CHART_FORMATS, in_worker=True)
+@analyses.post(
+    "/anom/chart.{format}", "read", **_ANOM, formats=outputs.CHART_FORMATS, in_worker=True
+)
 def anom_chart(call: Call) -> Download:
     """Draw the decision chart of an analysis of means."""
-    format = checks.choice(call.received.path["format"], "format", _CHART_FORMATS)
+    format = checks.choice(call.received.path["format"], "format", outputs.CHART_FORMATS)
     result = call.service.anom(**_data_and_settings(call))
     return Download(chart_file(result, format), format, "anom")
 

@@ -10,9 +10,10 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode
 from typing_extensions import is_typeddict
 
 from stagesvc.http.decoding import kinds_of
-from stagesvc.http.operations import MEDIA_TYPES, Download, Operation
+from stagesvc.http.operations import Download, Operation
 from stagesvc.http.protocol import API, JSON, KEY_HEADER, PROBLEM_JSON, Problem
 from stagesvc.version import __version__
+from stagesvc.web.downloads import MEDIA_TYPES
 
 Document = dict[str, Any]
 

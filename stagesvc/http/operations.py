@@ -11,18 +11,7 @@ from stagesvc import documents
 from stagesvc.experiments.interface import Service
 from stagesvc.experiments.results import Role
 from stagesvc.http import decoding
-from stagesvc.http.protocol import JSON
 from stagesvc.http.shapes import Nothing
-
-MEDIA_TYPES = {
-    "json": JSON,
-    "csv": "text/csv",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-    "html": "text/html",
-    "png": "image/png",
-    "svg": "image/svg+xml",
-    "pdf": "application/pdf",
-}
 
 
 @dataclass(frozen=True)

@@ -21,21 +21,11 @@ VERSION_HEADER = "Stagesvc-Version"
 QUEUE_SECONDS = 30
 COMPUTE_SECONDS = 300
 
-STATUS_OF: dict[type[StagesvcError], int] = {
-    errors.AuthenticationError: 401,
-    errors.ForbiddenError: 403,
-    errors.NotFoundError: 404,
-    errors.ConflictError: 409,
-    errors.TooLargeError: 413,
-    errors.InputError: 422,
-    errors.FileError: 422,
-    errors.LimitError: 422,
-    errors.AccuracyError: 422,
-    errors.StagesvcError: 500,
-    errors.StorageError: 500,
-    errors.UnavailableError: 503,
+_BY_CODE = {
+    kind.code: kind
+    for kind in vars(errors).values()
+    if isinstance(kind, type) and issubclass(kind, StagesvcError)
 }
-_BY_CODE = {kind.code: kind for kind in STATUS_OF}
 
 
 @dataclass(frozen=True)
@@ -64,7 +54,7 @@ class Problem:
 
 
 def problem_of(error: StagesvcError, status: int | None = None) -> Problem:
-    status = status or STATUS_OF[_BY_CODE[error.code]]
+    status = status or error.http_status
     return Problem(
         title=HTTPStatus(status).phrase,
         status=status,

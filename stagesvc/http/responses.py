@@ -1,15 +1,14 @@
 """Results and errors as HTTP responses."""
 
 import json
-import re
-from urllib.parse import quote
 
 from starlette.responses import Response
 
 from stagesvc.errors import StagesvcError
-from stagesvc.http.operations import MEDIA_TYPES, Download
+from stagesvc.http.operations import Download
 from stagesvc.http.protocol import PROBLEM_JSON, VERSION_HEADER, problem_of
 from stagesvc.version import __version__
+from stagesvc.web.downloads import MEDIA_TYPES, disposition
 
 _ALWAYS = {
     VERSION_HEADER: __version__,
@@ -34,7 +33,8 @@ def respond(download: Download, status: int = 200) -> Response:
     if download.format in ("html", "svg"):
         headers["Content-Security-Policy"] = _SELF_CONTAINED
     if download.stem is not None:
-        headers["Content-Disposition"] = _disposition(download.stem, download.format)
+        inline = download.format in _SHOWN_IN_A_BROWSER
+        headers["Content-Disposition"] = disposition(download.stem, download.format, inline=inline)
     return Response(download.content, status, headers, MEDIA_TYPES[download.format])
 
 
@@ -44,12 +44,3 @@ def refuse(error: StagesvcError, status: int | None = None) -> Response:
     text = json.dumps(vars(problem), ensure_ascii=False, separators=(",", ":")) + "\n"
     headers = _ALWAYS | _BY_STATUS.get(problem.status, {})
     return Response(text.encode(errors="replace"), problem.status, headers, PROBLEM_JSON)
-
-
-def _disposition(stem: str, format: str) -> str:
-    """RFC 6266: a plain name for old programs, and the real one percent-encoded."""
-    plain = re.sub(r"[^A-Za-z0-9-]+", "_", stem)
-    kind = "inline" if format in _SHOWN_IN_A_BROWSER else "attachment"
-    return (
-        f"{kind}; filename=\"{plain}.{format}\"; filename*=UTF-8''{quote(stem, safe='')}.{format}"
-    )

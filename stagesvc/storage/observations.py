@@ -1,10 +1,11 @@
 """Queries on observations."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from sqlalchemy import Connection, bindparam, func, insert, select, update
+from sqlalchemy import Connection, bindparam, func, insert, literal_column, select, update
 
 from stagesvc.storage.engines import is_sqlite
 from stagesvc.storage.prepared import Prepared, driver_of
@@ -94,14 +95,16 @@ def by_number(
     }
 
 
-def valid_counts(connection: Connection, experiment: int, upto: int) -> dict[int, int]:
-    """For each cell, how many of the observations numbered up to `upto` are not void."""
+def valid_counts(connection: Connection, experiment: int, after: int, upto: int) -> Counter[int]:
+    """For each cell, how many of the observations in this range of numbers are not void."""
+    cell = _column.cell + literal_column("0")  # or SQLite scans the whole index by cell
     query = (
-        select(_column.cell, func.count())
-        .where(_OF_EXPERIMENT, _column.number <= upto, _IS_VALID)
-        .group_by(_column.cell)
+        select(cell, func.count())
+        .where(_OF_EXPERIMENT, _column.number > after, _column.number <= upto, _IS_VALID)
+        .group_by(cell)
     )
-    return {row[0]: row[1] for row in connection.execute(query, {"experiment": experiment})}
+    found = connection.execute(query, {"experiment": experiment})
+    return Counter({row[0]: row[1] for row in found})
 
 
 def set_value(connection: Connection, experiment: int, number: int, value: float | None) -> None:

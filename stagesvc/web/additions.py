@@ -1,6 +1,5 @@
 """Adding observations from a form, and telling the user what that did."""
 
-from collections import deque
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -14,25 +13,16 @@ _Receipt = TypeVar("_Receipt", bound=Receipt)
 
 
 def latest(service: Service, status: Status, count: int) -> list[Observation]:
-    """The last observations, newest first. Voids make the ids run on past the status's count."""
-    found: deque[Observation] = deque(maxlen=count)
-    after: int | None = max(status.count - count, 0)
-    while after is not None:
-        page = service.observations(status.name, after=after)
-        found.extendleft(page.observations)
-        after = page.next
-    return list(found)
-
-
-def last_id(service: Service, name: str) -> int:
-    return max((each.id for each in latest(service, service.status(name), 1)), default=0)
+    """The last observations, newest first."""
+    page = service.observations(status.name, after=max(status.latest_id - count, 0), limit=count)
+    return list(reversed(page.observations))
 
 
 def add(
     service: Service, name: str, write: Callable[[], _Receipt], what: Callable[[_Receipt], str]
 ) -> Notice:
     """Make the write. `what` says what it did, as in "logged 9.8 for 'A'"."""
-    last_before = last_id(service, name)
+    last_before = service.status(name).latest_id
     receipt = write()
     if receipt.first_id is None or receipt.last_id is None:
         return Notice("There was nothing new to add.", needs_attention=True)

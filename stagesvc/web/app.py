@@ -31,7 +31,7 @@ from stagesvc.web import (
     sign_in_pages,
 )
 from stagesvc.web.styles import page_style
-from stagesvc.web.visits import Page, Upload, Visit, status_code
+from stagesvc.web.visits import Page, Upload, Visit
 
 _HEADERS = {
     "Content-Security-Policy": (
@@ -123,7 +123,7 @@ def _error_page(visit: Visit, raised: Exception) -> Response:
     if isinstance(raised, AuthenticationError):
         return sign_in_pages.ask_for_token(visit, raised)
     error = _explained(visit, raised)
-    status = status_code(error)
+    status = error.http_status
     return visit.show("error", error, title=_TITLES.get(status, "That cannot be used"), code=status)
 
 

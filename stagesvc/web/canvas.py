@@ -7,12 +7,13 @@ import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
+
+from stagesvc.experiments.outputs import ChartFormat
 
 if TYPE_CHECKING:
     from matplotlib.figure import FigureBase
 
-ChartFormat = Literal["png", "svg", "pdf"]
 
 # Hues that stay apart under colour blindness (Okabe & Ito). Shape always says the same again.
 BLUE = "#0067a5"

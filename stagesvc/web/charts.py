@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from stagesvc.companions.results import Anom
+from stagesvc.experiments.outputs import ChartFormat
 from stagesvc.stats.results import Plan
-from stagesvc.web.canvas import ChartFormat, drawable, render
+from stagesvc.web.canvas import drawable, render
 from stagesvc.web.decision_charts import means_chart
 from stagesvc.web.plan_charts import cost_chart, power_chart
 

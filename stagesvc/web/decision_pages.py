@@ -38,7 +38,7 @@ def _report(visit: Visit) -> Response:
 
 
 def _report_file(visit: Visit) -> Response:
-    return download(visit.service.report(visit.name).encode(), f"{visit.name}-report.html")
+    return download(visit.service.report(visit.name).encode(), f"{visit.name}-report", "html")
 
 
 PAGES = (

@@ -76,7 +76,7 @@ def _amend(visit: Visit) -> Response:
     # After an older value, the entry page would open on another group than the one in hand.
     onward = (
         address(visit.name, "enter", group=observation.group)
-        if id == additions.last_id(visit.service, visit.name)
+        if id == visit.service.status(visit.name).latest_id
         else address(visit.name, "observations", start=id)
     )
     return visit.go_to(onward, Notice(receipt.entry.summary))

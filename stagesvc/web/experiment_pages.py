@@ -1,22 +1,21 @@
 """Looking at experiments: the list, one's progress, observations and history, and its files."""
 
 from functools import partial
-from urllib.parse import quote
 
 from starlette.responses import Response
 
 from stagesvc import checks
 from stagesvc.experiments.outputs import EXPORT_FORMATS, TABLE_FORMATS
 from stagesvc.web import jobs
+from stagesvc.web.downloads import MEDIA_TYPES, disposition
 from stagesvc.web.visits import REFUSALS, Page, Visit
 
 _PAGE_SIZE = 100
 
 
-def download(content: bytes, filename: str) -> Response:
-    disposition = f"attachment; filename*=UTF-8''{quote(filename, safe='')}"
-    headers = {"Content-Disposition": disposition}
-    return Response(content, media_type="application/octet-stream", headers=headers)
+def download(content: bytes, stem: str, format: str) -> Response:
+    headers = {"Content-Disposition": disposition(stem, format)}
+    return Response(content, media_type=MEDIA_TYPES[format], headers=headers)
 
 
 def _list(visit: Visit) -> Response:
@@ -50,13 +49,13 @@ def _history(visit: Visit) -> Response:
 def _sheet(visit: Visit) -> Response:
     format = checks.choice(visit.request.path_params["format"], "format", TABLE_FORMATS)
     content = visit.compute(partial(jobs.sheet_file, visit.name, format))
-    return download(content, f"{visit.name}-sheet.{format}")
+    return download(content, f"{visit.name}-sheet", format)
 
 
 def _export(visit: Visit) -> Response:
     format = checks.choice(visit.request.path_params["format"], "format", EXPORT_FORMATS)
     content = visit.compute(partial(jobs.export_file, visit.name, format))
-    return download(content, f"{visit.name}.{format}")
+    return download(content, visit.name, format)
 
 
 PAGES = (

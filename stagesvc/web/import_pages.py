@@ -7,6 +7,7 @@ from typing import Any, get_args
 
 from starlette.responses import Response
 
+from stagesvc.documents import fingerprint
 from stagesvc.errors import InputError, StagesvcError
 from stagesvc.experiments.results import ImportReceipt
 from stagesvc.files import options
@@ -14,7 +15,7 @@ from stagesvc.names import counted
 from stagesvc.web import additions
 from stagesvc.web.design_form import names_in
 from stagesvc.web.templating import address
-from stagesvc.web.visits import REFUSALS, Page, Upload, Visit, fingerprint
+from stagesvc.web.visits import REFUSALS, Page, Upload, Visit
 
 _CHOICES = {
     "format": get_args(options.Format),

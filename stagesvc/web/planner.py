@@ -5,13 +5,14 @@ from typing import get_args
 
 from starlette.responses import Response
 
+from stagesvc.documents import fingerprint
 from stagesvc.errors import StagesvcError
 from stagesvc.stats import design
 from stagesvc.web import jobs
 from stagesvc.web.design_form import cost_settings, design_settings, is_factorial
 from stagesvc.web.notices import Notice
 from stagesvc.web.templating import address
-from stagesvc.web.visits import REFUSALS, Page, Visit, fingerprint
+from stagesvc.web.visits import REFUSALS, Page, Visit
 
 _CHOICES = {
     "defaults": {

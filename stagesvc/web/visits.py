@@ -1,7 +1,5 @@
 """One request to a page: who is asking, what they sent, and the ways to answer."""
 
-import hashlib
-import json
 import secrets
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -11,6 +9,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from stagesvc import checks, errors
+from stagesvc.documents import fingerprint
 from stagesvc.errors import InputError, StagesvcError
 from stagesvc.experiments.access import Identity
 from stagesvc.experiments.local import LocalService
@@ -24,17 +23,6 @@ _Result = TypeVar("_Result")
 
 REFUSALS = (errors.InputError, errors.ConflictError, errors.AccuracyError, errors.UnavailableError)
 """The errors after which a form is shown again, as it was typed."""
-
-_STATUSES = (
-    (errors.AuthenticationError, 401),
-    (errors.ForbiddenError, 403),
-    (errors.NotFoundError, 404),
-    (errors.ConflictError, 409),
-    (errors.TooLargeError, 413),
-    (errors.InputError, 422),
-    (errors.AccuracyError, 422),
-    (errors.UnavailableError, 503),
-)
 
 
 @runtime_checkable
@@ -112,7 +100,7 @@ class Visit:
             key=(self.text("key") if error and self.is_post else None) or secrets.token_hex(16),
             **context,
         )
-        response = HTMLResponse(page, 200 if error is None else status_code(error))
+        response = HTMLResponse(page, 200 if error is None else error.http_status)
         sessions.remember_browser(self.request, response)
         if notice:
             notices.clear(response)
@@ -132,15 +120,3 @@ class Page:
     role: Role | None
     """None for a page that is open before signing in."""
     method: Literal["GET", "POST"] = "GET"
-
-
-def fingerprint(*parts: object) -> str:
-    digest = hashlib.sha256()
-    for part in parts:
-        content = part if isinstance(part, bytes) else json.dumps(part).encode()
-        digest.update(hashlib.sha256(content).digest())
-    return digest.hexdigest()
-
-
-def status_code(error: StagesvcError) -> int:
-    return next((status for kind, status in _STATUSES if isinstance(error, kind)), 500)

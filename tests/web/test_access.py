@@ -3,9 +3,7 @@
 import pytest
 
 from stagesvc.experiments.access import ROLES
-from stagesvc.http.protocol import STATUS_OF
 from stagesvc.web.templating import address
-from stagesvc.web.visits import status_code
 from tests.servers import running_server
 from tests.solvents import STAGE_ONE, rows
 from tests.web.reading import visit
@@ -152,7 +150,3 @@ def test_without_tokens_nobody_signs_in_but_forms_still_need_their_proof(lab, tm
         assert form.send(value="1", proof="").status == 403
         assert "Logged 2" in form.send(value="2").text and "Sign out" not in form.text
     assert lab.status("open").count == 1
-
-
-def test_the_pages_and_the_api_give_an_error_the_same_status():
-    assert {kind: status_code(kind("message")) for kind in STATUS_OF} == STATUS_OF
