@@ -181,10 +181,9 @@ class Ledger:
         return entry
 
     def keep_entries(self, entries: Sequence[Entry]) -> None:
-        for entry in entries:
-            document = documents.encode(entry)
-            experiments.add_entry(self.connection, self.row.id, entry.number, entry.kind, document)
-        self.row = self.row._replace(
-            last_entry=entries[-1].number, tallies=documents.encode(self.tallies)
+        *earlier, (number, kind, document) = (
+            (entry.number, entry.kind, documents.encode(entry)) for entry in entries
         )
-        experiments.advance(self.connection, self.row)
+        experiments.add_entries(self.connection, self.row.id, earlier)
+        self.row = self.row._replace(last_entry=number, tallies=documents.encode(self.tallies))
+        experiments.advance(self.connection, self.row, kind, document)

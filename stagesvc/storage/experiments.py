@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, insert, select, update
 
+from stagesvc.storage.engines import is_sqlite
 from stagesvc.storage.prepared import Prepared
 from stagesvc.storage.schema import decisions, entries, experiments, sources
 
@@ -23,12 +24,19 @@ _NAMED = select(experiments).where(experiments.c.name == bindparam("name"))
 _FIND = Prepared(_NAMED)
 _FIND_AND_LOCK = Prepared(_NAMED.with_for_update(key_share=True))
 _CHANGING = ("tallies", "last_entry", "last_observation", "finalized")
-_ADVANCE = Prepared(
+_UPDATE = (
     update(experiments)
     .where(experiments.c.id == bindparam("experiment"))
     .values({name: bindparam(name) for name in _CHANGING})
 )
-_ADD_ENTRY = Prepared(insert(entries))
+_INSERT_ENTRY = insert(entries).values(
+    experiment_id=bindparam("experiment"),
+    number=bindparam("last_entry"),
+    kind=bindparam("kind"),
+    entry=bindparam("entry"),
+)
+_ADVANCE_ON_SQLITE = (Prepared(_INSERT_ENTRY), Prepared(_UPDATE))
+_ADVANCE_ON_POSTGRES = (Prepared(_UPDATE.add_cte(_INSERT_ENTRY.cte())),)  # one round trip
 
 
 def find(connection: Connection, name: str, *, lock: bool = False) -> ExperimentRow | None:
@@ -58,12 +66,21 @@ def add(connection: Connection, name: str, protocol: str, tallies: str) -> Exper
     return ExperimentRow._make(connection.execute(blank.returning(experiments)).one())
 
 
-def advance(connection: Connection, row: ExperimentRow) -> None:
-    _ADVANCE.run(connection, experiment=row.id, **{name: getattr(row, name) for name in _CHANGING})
+def advance(connection: Connection, row: ExperimentRow, kind: str, entry: str) -> None:
+    """Store the row as it now is, with the entry numbered `row.last_entry`."""
+    changed = {name: getattr(row, name) for name in _CHANGING}
+    for statement in _ADVANCE_ON_SQLITE if is_sqlite(connection) else _ADVANCE_ON_POSTGRES:
+        statement.run(connection, experiment=row.id, kind=kind, entry=entry, **changed)
 
 
-def add_entry(connection: Connection, experiment: int, number: int, kind: str, entry: str) -> None:
-    _ADD_ENTRY.run(connection, experiment_id=experiment, number=number, kind=kind, entry=entry)
+def add_entries(
+    connection: Connection, experiment: int, earlier: Sequence[tuple[int, str, str]]
+) -> None:
+    """Each as its number, kind and document."""
+    if earlier:
+        names = entries.c.keys()
+        rows = [dict(zip(names, (experiment, *each), strict=True)) for each in earlier]
+        connection.execute(insert(entries), rows)
 
 
 def history(
