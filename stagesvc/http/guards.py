@@ -5,6 +5,8 @@ import logging
 
 from starlette.datastructures import Headers
 from starlette.requests import ClientDisconnect, Request
+from starlette.responses import Response
+from starlette.routing import Match, Mount
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from stagesvc import limits
@@ -14,6 +16,7 @@ from stagesvc.http.endpoints import identify
 from stagesvc.http.protocol import check_body_size, is_loopback
 from stagesvc.http.responses import refuse
 from stagesvc.names import quoted
+from stagesvc.web.error_pages import refusal_page
 from stagesvc.web.sessions import is_from_another_site
 
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
@@ -25,7 +28,7 @@ logger = logging.getLogger("uvicorn.error")
 
 
 class Problems:
-    """Whatever is raised below becomes a problem document."""
+    """Whatever is raised below becomes a problem document, or among the pages a page."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
@@ -34,6 +37,7 @@ class Problems:
         if scope["type"] != "http":
             await self._app(scope, receive, send)
             return
+        asked = dict(scope)  # routing changes it
         answering = False
 
         async def watched_send(message: Message) -> None:
@@ -48,7 +52,18 @@ class Problems:
         except (Exception, asyncio.CancelledError) as error:
             if answering:
                 raise
-            await refuse(_explained(error, scope))(scope, receive, send)
+            await _refusal(_explained(error, scope), asked)(scope, receive, send)
+
+
+def _refusal(error: StagesvcError, scope: Scope) -> Response:
+    problem = refuse(error)
+    routes = (each for each in scope["app"].routes if each.matches(scope)[0] is not Match.NONE)
+    if not isinstance(next(routes, None), Mount):  # only the pages are mounted
+        return problem
+    page = refusal_page(error, scope["method"])
+    for header, value in problem.headers.items():
+        page.headers.setdefault(header, value)
+    return page
 
 
 def _explained(error: BaseException, scope: Scope) -> StagesvcError:

@@ -19,9 +19,17 @@ def latest(service: Service, status: Status, count: int) -> list[Observation]:
 
 
 def add(
-    service: Service, name: str, write: Callable[[], _Receipt], what: Callable[[_Receipt], str]
+    service: Service,
+    name: str,
+    write: Callable[[], _Receipt],
+    what: Callable[[_Receipt], str],
+    *,
+    may_be_retry: bool = False,
 ) -> Notice:
-    """Make the write. `what` says what it did, as in "logged 9.8 for 'A'"."""
+    """Make the write. `what` says what it did, as in "logged 9.8 for 'A'".
+
+    With `may_be_retry`, a repeat is the sender's own second attempt, and no news to the user.
+    """
     last_before = service.status(name).latest_id
     receipt = write()
     if receipt.first_id is None or receipt.last_id is None:
@@ -29,7 +37,7 @@ def add(
     ids = range(receipt.first_id, receipt.last_id + 1)
     done = f"{what(receipt)} ({describe_ids(ids)})"
     # A double click, or Back and the same values again: only the user knows which.
-    is_repeat = ids[0] <= last_before
+    is_repeat = ids[0] <= last_before and not may_be_retry
     shown_anyway = service.status(name).warnings
     return Notice(
         f"This form had already {done}, so nothing was added this time. If you meant a new "

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
+from functools import partial
 
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
@@ -27,30 +28,14 @@ from stagesvc.web import (
     experiment_pages,
     import_pages,
     planner,
+    policies,
     sessions,
     sign_in_pages,
 )
-from stagesvc.web.styles import page_style
+from stagesvc.web.assets import ENTRY_SCRIPT, PAGE_STYLE, Asset
+from stagesvc.web.error_pages import error_page
 from stagesvc.web.visits import Page, Upload, Visit
 
-_HEADERS = {
-    "Content-Security-Policy": (
-        "default-src 'none'; style-src 'self'; img-src data:; form-action 'self'; "
-        "base-uri 'none'; frame-ancestors 'none'"
-    ),
-    "Cache-Control": "no-store",
-    "Cross-Origin-Opener-Policy": "same-origin",
-    "Referrer-Policy": "same-origin",
-    "X-Content-Type-Options": "nosniff",
-}
-_TITLES = {
-    403: "That is not allowed",
-    404: "Not found",
-    409: "That cannot be done now",
-    413: "That is too large",
-    500: "Something went wrong",
-    503: "Try again in a moment",
-}
 _MOST_FIELDS = 100
 _LARGEST_FORM_OF_A_STRANGER = 64 * 1024
 
@@ -59,7 +44,7 @@ _logger = logging.getLogger("uvicorn.error")
 
 def create_pages(service: LocalService) -> Starlette:
     pages = (
-        Page("/static/pages.css", _style_sheet, None),
+        *(Page(each.path, partial(_asset, each), None) for each in (PAGE_STYLE, ENTRY_SCRIPT)),
         *sign_in_pages.PAGES,
         *planner.PAGES,
         *experiment_pages.PAGES,
@@ -88,7 +73,7 @@ def _endpoint(page: Page, service: LocalService) -> Callable[[Request], Awaitabl
             raise
         except Exception as error:
             response = await run_in_threadpool(_error_page, visit, error)
-        for header, value in _HEADERS.items():
+        for header, value in policies.headers(policies.PAGE).items():
             response.headers.setdefault(header, value)
         return response
 
@@ -122,9 +107,7 @@ async def _with_form(visit: Visit) -> Visit:
 def _error_page(visit: Visit, raised: Exception) -> Response:
     if isinstance(raised, AuthenticationError):
         return sign_in_pages.ask_for_token(visit, raised)
-    error = _explained(visit, raised)
-    status = error.http_status
-    return visit.show("error", error, title=_TITLES.get(status, "That cannot be used"), code=status)
+    return error_page(visit, _explained(visit, raised))
 
 
 def _explained(visit: Visit, error: Exception) -> StagesvcError:
@@ -141,10 +124,9 @@ def _explained(visit: Visit, error: Exception) -> StagesvcError:
     )
 
 
-def _style_sheet(_visit: Visit) -> Response:
-    # Its address holds its digest, so it can be kept for good.
+def _asset(asset: Asset, _visit: Visit) -> Response:
     headers = {"Cache-Control": "max-age=31536000, immutable"}
-    return Response(page_style(), media_type="text/css", headers=headers)
+    return Response(asset.text, media_type=asset.media_type, headers=headers)
 
 
 def _no_such_page(_visit: Visit) -> Response:

@@ -3,8 +3,9 @@
 from starlette.responses import HTMLResponse, Response
 
 from stagesvc.errors import ConflictError, StagesvcError
+from stagesvc.web import policies
+from stagesvc.web.assets import REPORT_STYLE
 from stagesvc.web.experiment_pages import download
-from stagesvc.web.styles import report_policy
 from stagesvc.web.templating import address, render
 from stagesvc.web.visits import REFUSALS, Page, Visit
 
@@ -33,8 +34,7 @@ def _finalize(visit: Visit) -> Response:
 def _report(visit: Visit) -> Response:
     toolbar = render("report/toolbar.html", name=visit.name)
     page = visit.service.report(visit.name).replace("<body>", f"<body>\n{toolbar}", 1)
-    policy = f"{report_policy()}; frame-ancestors 'none'"
-    return HTMLResponse(page, headers={"Content-Security-Policy": policy})
+    return HTMLResponse(page, headers=policies.headers(policies.self_contained(REPORT_STYLE)))
 
 
 def _report_file(visit: Visit) -> Response:

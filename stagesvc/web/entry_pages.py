@@ -9,7 +9,7 @@ from stagesvc.errors import InputError, NotFoundError, StagesvcError
 from stagesvc.experiments.results import AmendmentReceipt, Observation
 from stagesvc.figures import exact
 from stagesvc.names import counted, listing, quoted
-from stagesvc.web import additions
+from stagesvc.web import additions, policies
 from stagesvc.web.notices import Notice
 from stagesvc.web.templating import address
 from stagesvc.web.visits import REFUSALS, Page, Visit
@@ -18,17 +18,25 @@ _LATEST_SHOWN = 5
 _LONGEST_ID = 9
 
 
-def _entry(visit: Visit, error: StagesvcError | None = None) -> Response:
+def _entry(
+    visit: Visit, error: StagesvcError | None = None, done: Notice | None = None
+) -> Response:
     status = visit.service.status(visit.name)
     wanted = [group for group in status.groups if group.name == visit.text("group")]
     unfinished = [group for group in status.groups if group.to_measure]
     chosen = (wanted or unfinished or status.groups)[0]
     latest = additions.latest(visit.service, status, _LATEST_SHOWN)
-    return visit.show("entry", error, status=status, chosen=chosen, latest=latest)
+    logged = done and visit.text("key")
+    response = visit.show(
+        "entry", error, notice=done, status=status, chosen=chosen, latest=latest, logged=logged
+    )
+    response.headers.update(policies.headers(policies.ENTRY_PAGE))
+    return response
 
 
 def _log(visit: Visit) -> Response:
     service, group = visit.service, visit.text("group") or ""
+    is_from_script = bool(visit.text("queued"))
     try:
         values = [
             checks.typed_number(each, "value") for each in visit.form.get("value", "").split()
@@ -39,9 +47,13 @@ def _log(visit: Visit) -> Response:
         key = visit.key_for(group, values)
         write = partial(service.log, visit.name, group, values, idempotency_key=key)
         what = f"logged {typed} for {quoted(group)}"
-        notice = additions.add(service, visit.name, write, lambda _: what)
+        notice = additions.add(
+            service, visit.name, write, lambda _: what, may_be_retry=is_from_script
+        )
     except REFUSALS as refusal:
         return _entry(visit, refusal)
+    if is_from_script:  # no redirect: its cookie could be taken by another tab
+        return _entry(visit, done=notice)
     return visit.go_to(address(visit.name, "enter", group=group), notice)
 
 

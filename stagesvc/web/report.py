@@ -10,11 +10,11 @@ from stagesvc.experiments.archive import Archive, Replay
 from stagesvc.experiments.history import narrate
 from stagesvc.experiments.results import Conclusion
 from stagesvc.stats.results import MeansChart, Pair
-from stagesvc.web import data_charts, decision_charts
+from stagesvc.web import data_charts, decision_charts, policies
+from stagesvc.web.assets import REPORT_STYLE
 from stagesvc.web.canvas import Picture, picture
 from stagesvc.web.methods import methods_paragraph, plan_command
 from stagesvc.web.plan_charts import MOST_CURVES, power_chart
-from stagesvc.web.styles import report_policy, report_style
 from stagesvc.web.templating import render
 
 _MOST_PAIRS = 21
@@ -36,8 +36,8 @@ def render_report(archive: Archive) -> str:
     changes = [narrate(entry) for entry in archive.history if entry.amendment]
     return render(
         "report/protocol.html" if decision is None else "report/report.html",
-        style=report_style(),
-        policy=report_policy(),
+        style=REPORT_STYLE.text,
+        policy=policies.self_contained(REPORT_STYLE),
         status=replay.status,
         protocol=protocol,
         plan=protocol.plan,

@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from stagesvc import figures, names
 from stagesvc.version import __version__
-from stagesvc.web import labels, styles
+from stagesvc.web import assets, labels
 
 
 def render(template: str, /, **context: object) -> str:
@@ -49,10 +49,12 @@ def _environment() -> Environment:
     )
     environment.globals.update(
         address=address,
+        CELL_SEPARATOR=names.CELL_SEPARATOR,
         ONE_WAY_FACTOR=names.ONE_WAY_FACTOR,
         LABELS=labels.LABELS,
         STATES=labels.STATES,
         VERSION=__version__,
-        STYLE_SHEET=styles.page_style_address(),
+        STYLE_SHEET=assets.PAGE_STYLE.address,
+        ENTRY_SCRIPT=assets.ENTRY_SCRIPT.address,
     )
     return environment

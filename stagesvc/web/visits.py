@@ -86,15 +86,21 @@ class Visit:
         return service.in_worker(job) if isinstance(service, _HasWorkers) else job(service)
 
     def show(
-        self, template: str, error: StagesvcError | None = None, **context: object
+        self,
+        template: str,
+        error: StagesvcError | None = None,
+        /,
+        **context: object,
     ) -> Response:
-        notice = None if error else notices.waiting(self.request)
+        """The page's notice is the one in the context, or else the one that is waiting."""
+        notice = context.pop("notice", None)
+        waiting = None if error or notice else notices.waiting(self.request)
         page = render(
             f"pages/{template}.html",
             visit=self,
             form=self.form,
             error=error,
-            notice=notice,
+            notice=notice or waiting,
             proof=sessions.form_proof(self.request),
             # A refused form keeps its key: the write may have got through before a connection fell.
             key=(self.text("key") if error and self.is_post else None) or secrets.token_hex(16),
@@ -102,7 +108,7 @@ class Visit:
         )
         response = HTMLResponse(page, 200 if error is None else error.http_status)
         sessions.remember_browser(self.request, response)
-        if notice:
+        if waiting:
             notices.clear(response)
         return response
 

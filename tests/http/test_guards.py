@@ -9,6 +9,7 @@ import pytest
 from stagesvc import limits
 
 MEGABYTE = b"x" * 2**20
+PAGE, PROBLEM = "text/html; charset=utf-8", "application/problem+json"
 PLAN = {"groups": 2, "delta": 0.5, "delta_star": 1, "z": 1}
 
 
@@ -29,7 +30,7 @@ def answer(line):
 @pytest.mark.parametrize("path", ["/api/v1/plans", "/api/v1/experiments/any/imports", "/"])
 def test_a_body_announced_as_too_large_is_refused_unread(server, path):
     with begin(server, path, f"Content-Length: {limits.MAX_FILE_BYTES + 1}") as line:
-        assert answer(line) == (413, "application/problem+json")
+        assert answer(line) == (413, PAGE if path == "/" else PROBLEM)
 
 
 def test_a_body_at_the_limit_is_let_in_and_an_export_is_no_exception(server):
@@ -67,11 +68,19 @@ def test_a_body_cut_off_stores_nothing(server, client):
     assert "Traceback" not in server.log
 
 
-@pytest.mark.parametrize("path", ["/api/v1/experiments", "/", "/docs"])
+@pytest.mark.parametrize("path", ["/api/v1/experiments", "/api/none", "/docs", "/health"])
 @pytest.mark.parametrize("host", ["lab.example", "localhost.example:80", "127.0.0.1.example"])
 def test_a_foreign_host_is_refused(http, path, host):
     response = http.get(path, headers={"Host": host})
     assert (response.status_code, response.json()["code"]) == (403, "forbidden")
+
+
+@pytest.mark.parametrize("path", ["/", "/apiary", "/experiments/any/enter"])
+def test_among_the_pages_a_refusal_is_a_page(http, path):
+    response = http.get(path, headers={"Host": "<b>.example"})
+    assert (response.status_code, response.headers["content-type"]) == (403, PAGE)
+    assert "<code>stagesvc token add</code>" in response.text and "<b>" not in response.text
+    assert response.headers["content-security-policy"].startswith("default-src 'none'")
 
 
 @pytest.mark.parametrize("host", ["localhost", "LOCALHOST:8000", "127.0.0.1", "[::1]:80", "[::1]"])
@@ -90,8 +99,9 @@ def test_this_machines_own_names_are_served(http, host):
     ],
 )
 def test_another_sites_page_may_link_but_not_write(http, headers):
-    for path in ("/api/v1/plans", "/"):
-        assert http.post(path, json=PLAN, headers=headers).json()["code"] == "forbidden"
+    assert http.post("/api/v1/plans", json=PLAN, headers=headers).json()["code"] == "forbidden"
+    page = http.post("/", headers=headers)
+    assert page.status_code == 403 and "takes no changes from another site" in page.text
     assert http.get("/api/v1/experiments", headers=headers).status_code == 200
 
 

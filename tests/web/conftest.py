@@ -1,13 +1,23 @@
+import shutil
 from contextlib import ExitStack
 from dataclasses import dataclass
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
 from stagesvc.connection import connect
 from stagesvc.experiments.access import ROLES
 from tests.servers import running_server
 from tests.solvents import DESIGN
 from tests.web.reading import visit
+
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--no-first-run",
+]
+PATIENCE = 120_000
 
 
 @dataclass
@@ -57,3 +67,57 @@ def study(site, name):
 @pytest.fixture
 def stored(site, study):
     return lambda: [each.value for each in site.lab.observations(study, limit=10_000).observations]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """For one module, because Playwright occupies the thread's event loop while it runs."""
+    chromium = next(
+        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+    )
+    assert chromium, "These tests need Chromium on the PATH."
+    expect.set_options(timeout=PATIENCE)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def tablet(site, browser):
+    """Makes a browser's page. A request to anywhere but the server fails the test."""
+    strays = []
+
+    def refuse(route):
+        strays.append(route.request.url)
+        route.abort()
+
+    with ExitStack() as stack:
+
+        def make(**options):
+            size = {"width": 768, "height": 1024}
+            context = browser.new_context(base_url=site.server.url, viewport=size, **options)
+            stack.enter_context(context).set_default_timeout(PATIENCE)
+            context.route(lambda url: not url.startswith(site.server.url + "/"), refuse)
+            return context.new_page()
+
+        yield make
+    assert strays == []
+
+
+@pytest.fixture
+def signed_in(site, tablet):
+    """Opens a path in a browser that runs scripts. An error in one fails the test."""
+    faults = []
+
+    def open_at(path, token=None):
+        page = tablet()
+        page.on("pageerror", faults.append)
+        page.goto(path)
+        page.get_by_label("Token").fill(token or site.tokens["record"])
+        with page.expect_navigation():
+            page.keyboard.press("Enter")
+        return page
+
+    yield open_at
+    assert faults == []

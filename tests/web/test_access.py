@@ -133,6 +133,14 @@ def test_every_page_has_a_strict_policy(client, study, page):
     assert headers["cache-control"] == "no-store"
 
 
+def test_the_entry_page_admits_its_own_script(client, study):
+    page = visit(client, address(study, "enter"))
+    policy = page.response.headers["content-security-policy"]
+    assert "script-src 'self'; connect-src 'self';" in policy and "unsafe" not in policy
+    (script,) = page.all("script")
+    assert client.get(script["src"]).headers["content-type"].startswith("text/javascript")
+
+
 @pytest.mark.slow
 def test_a_form_from_one_server_works_on_another(site, client, study, stored):
     form = visit(client, address(study, "enter"))

@@ -1,57 +1,24 @@
-"""The solvent study in Chromium, from the planner to the printed report."""
-
-import shutil
+"""The solvent study in Chromium, from the planner to the printed report; and a refused file."""
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
+from stagesvc import limits
+from stagesvc.web.templating import address
 from tests.solvents import GROUPS, STAGE_ONE, STAGE_TWO, rows
-
-QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--no-first-run",
-]
-PATIENCE = 120_000
 
 
 @pytest.fixture
-def page(site):
-    """A tablet without JavaScript. Any complaint fails the test."""
-    chromium = next(
-        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+def page(tablet):
+    """Without JavaScript. Any complaint fails the test."""
+    page, complaints = tablet(java_script_enabled=False), []
+    page.on(
+        "console", lambda said: said.type in ("error", "warning") and complaints.append(said.text)
     )
-    assert chromium, "These tests need Chromium on the PATH."
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
-        page = browser.new_page(
-            base_url=site.server.url,
-            viewport={"width": 768, "height": 1024},
-            java_script_enabled=False,
-        )
-        page.set_default_timeout(PATIENCE)
-        expect.set_options(timeout=PATIENCE)
-        complaints = []
-
-        def watch(route):
-            if route.request.url.startswith(site.server.url + "/"):
-                route.continue_()
-            else:
-                complaints.append(route.request.url)
-                route.abort()
-
-        page.route("**/*", watch)
-        page.on(
-            "console",
-            lambda said: said.type in ("error", "warning") and complaints.append(said.text),
-        )
-        page.on(
-            "requestfailed",
-            lambda request: complaints.append(f"{request.url[:80]} {request.failure}"),
-        )
-        yield page
-        browser.close()
+    page.on(
+        "requestfailed", lambda request: complaints.append(f"{request.url[:80]} {request.failure}")
+    )
+    yield page
     assert complaints == []
 
 
@@ -73,7 +40,7 @@ def test_the_solvent_study_from_the_planner_to_the_report(site, page):
     page.goto("/sign-in")
     page.get_by_label("Token").fill(site.tokens["manage"])
     press(page, "Sign in")
-    follow(page, "Plan a study")
+    follow(page, "Planner")
     for label, typed in {
         "Groups": "\n".join(GROUPS),
         "Does not matter, δ": "0.5",
@@ -127,3 +94,15 @@ def test_the_solvent_study_from_the_planner_to_the_report(site, page):
     assert page.evaluate(charts) == 5
     assert page.evaluate("document.documentElement.scrollWidth") == 768
     assert page.pdf(format="A4").startswith(b"%PDF")
+
+
+@pytest.mark.slow
+def test_a_file_past_the_limit_gets_a_page(study, signed_in, tmp_path):
+    large = tmp_path / "large.csv"
+    with large.open("wb") as file:
+        file.truncate(2 * limits.MAX_FILE_BYTES)
+    page = signed_in(address(study, "upload"))
+    page.get_by_label("File", exact=True).set_input_files(large)
+    press(page, "Preview")
+    expect(page.get_by_role("alert")).to_contain_text("larger than the limit of 50 MB")
+    expect(page.locator(".card")).to_have_css("border-radius", "10px")

@@ -5,6 +5,7 @@ import statistics
 
 import pytest
 
+from stagesvc.web.assets import ENTRY_SCRIPT
 from stagesvc.web.labels import in_page_words
 from stagesvc.web.templating import address
 from tests.solvents import GROUPS, STAGE_ONE, first, rows
@@ -121,7 +122,8 @@ def test_names_stay_text_on_every_page(site, client):
     pages += [visit(client, "/"), pages[1].send(group=ODD_NAMES[-1], value="3")]
     for page in pages:
         assert page.status == 200 and name in page.text
-        assert not {tag for tag, _ in page.elements} & {"b", "i", "u", "s", "script"}
+        assert not {tag for tag, _ in page.elements} & {"b", "i", "u", "s"}
+        assert all(each.get("src") == ENTRY_SCRIPT.address for each in page.all("script"))
     assert all(group in pages[0].text for group in ODD_NAMES)
     assert pages[-1].fields["group"] == ODD_NAMES[-1]
 

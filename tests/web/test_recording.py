@@ -175,3 +175,12 @@ def test_a_large_file_is_chosen_again_after_its_preview(client, study, stored):
     assert "Choose it again" in preview.text and len(preview.response.content) < 100_000
     preview.send(action="import", files={"file": ("data.csv", content)})
     assert len(stored()) == 9000
+
+
+def test_a_queued_value_is_answered_in_place_and_a_retry_is_no_news(entry, stored):
+    for _ in range(2):
+        page = entry.send(value="95.5", queued="yes")
+        assert not page.response.history and "Logged 95.5 for 'Solvent 1' (id 1)." in page.text
+        assert page.all("form")[-1]["data-logged"] == entry.fields["key"]
+    assert "data-logged" not in entry.send(value="x", queued="yes").response.text
+    assert stored() == [95.5]
