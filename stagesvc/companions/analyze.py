@@ -3,12 +3,12 @@
 from functools import partial
 
 from stagesvc.companions import cautions, normal_theory, pairings, randomization, ranks, robust
-from stagesvc.companions.groups import Groups, checked_arithmetic
 from stagesvc.companions.options import DEFAULT_TEST, AnalyzeKeywords, TestName
 from stagesvc.companions.outcome import Outcome
 from stagesvc.companions.results import TestResult
-from stagesvc.companions.samples import Data, check_samples, missing_warnings
-from stagesvc.companions.settings import Method, check_settings
+from stagesvc.companions.running import Family
+from stagesvc.companions.samples import Data
+from stagesvc.companions.settings import Method
 from stagesvc.companions.tails import bounded
 from stagesvc.companions.wording import overall_conclusion, qualified
 from stagesvc.progress import Progress, silent
@@ -75,6 +75,7 @@ TESTS: dict[TestName, Method[Outcome]] = {
         (cautions.small_for_permutation, _OUTLIERS),
     ),
 }
+_FAMILY = Family(methods=TESTS, keywords=AnalyzeKeywords, key="test", default=DEFAULT_TEST)
 
 
 def analyze(data: Data, keywords: AnalyzeKeywords, progress: Progress = silent) -> TestResult:
@@ -83,26 +84,15 @@ def analyze(data: Data, keywords: AnalyzeKeywords, progress: Progress = silent) 
     >>> analyze({"a": [1, 2, 3, 4], "b": [5, 7, 9, 11]}, {"test": "welch"}).different
     True
     """
-    name, settings = check_settings(
-        keywords,
-        AnalyzeKeywords.__annotations__,
-        key="test",
-        default=DEFAULT_TEST,
-        methods=TESTS,
-        progress=progress,
-    )
-    method, samples = TESTS[name], check_samples(data)
-    with checked_arithmetic():
-        groups = Groups(samples)
-        groups.require_comparable()
-        outcome = method.run(groups, settings)
-        unsafe = cautions.warnings_for(groups, method.cautions) + outcome.warnings
+    run = _FAMILY.run(data, keywords, progress)
+    settings, outcome = run.settings, run.outcome
+    unsafe = run.unsafe + outcome.warnings
     law = outcome.law
     p_value, is_bound = bounded(law.p_value)
-    conclusion = overall_conclusion(method.title, outcome.quantity, p_value, settings.alpha)
+    conclusion = overall_conclusion(run.title, outcome.quantity, p_value, settings.alpha)
     return TestResult(
-        test=name,
-        title=method.title,
+        test=run.name,
+        title=run.title,
         conclusion=qualified(conclusion, unsafe),
         different=p_value <= settings.alpha,
         alpha=settings.alpha,
@@ -112,11 +102,11 @@ def analyze(data: Data, keywords: AnalyzeKeywords, progress: Progress = silent) 
         p_value_is_bound=is_bound,
         critical_value=law.critical_value,
         quantity=outcome.quantity,
-        groups=groups.estimates(outcome.estimates),
+        groups=run.groups.estimates(outcome.estimates),
         details=outcome.details,
         exact=law.sampling.exact,
         seed=law.sampling.seed,
         draws=law.sampling.draws,
         p_value_se=law.sampling.p_value_se,
-        warnings=(*missing_warnings(data, samples), *unsafe, *law.sampling.warnings),
+        warnings=(*run.missing, *unsafe, *law.sampling.warnings),
     )

@@ -9,13 +9,14 @@ from scipy import special
 
 from stagesvc.companions import cautions
 from stagesvc.companions.anom_law import RESOLVED_TAIL, largest_deviation
-from stagesvc.companions.groups import Groups, checked_arithmetic
+from stagesvc.companions.groups import Groups
 from stagesvc.companions.options import DEFAULT_ANOM_METHOD, AnomKeywords, AnomMethod
 from stagesvc.companions.outcome import Sampling
 from stagesvc.companions.rearrange import Deals, lowest_tie, rearrange
 from stagesvc.companions.results import Anom, AnomGroup
-from stagesvc.companions.samples import Data, Floats, check_samples, missing_warnings
-from stagesvc.companions.settings import Method, Settings, check_settings
+from stagesvc.companions.running import Family
+from stagesvc.companions.samples import Data, Floats
+from stagesvc.companions.settings import Method, Settings
 from stagesvc.companions.tails import SMALLEST_P, bounded, t_tail
 from stagesvc.companions.wording import anom_conclusion, qualified
 from stagesvc.progress import Progress, silent
@@ -119,6 +120,7 @@ METHODS: dict[AnomMethod, Method[_Chart]] = {
         (_SPREAD, _OUTLIERS),
     ),
 }
+_FAMILY = Family(methods=METHODS, keywords=AnomKeywords, key="method", default=DEFAULT_ANOM_METHOD)
 
 
 def anom(data: Data, keywords: AnomKeywords, progress: Progress = silent) -> Anom:
@@ -128,28 +130,16 @@ def anom(data: Data, keywords: AnomKeywords, progress: Progress = silent) -> Ano
     >>> [group.name for group in chart.groups if group.outside]
     ['c']
     """
-    name, settings = check_settings(
-        keywords,
-        AnomKeywords.__annotations__,
-        key="method",
-        default=DEFAULT_ANOM_METHOD,
-        methods=METHODS,
-        progress=progress,
-    )
-    method, samples = METHODS[name], check_samples(data)
-    with checked_arithmetic():
-        groups = Groups(samples)
-        groups.require_comparable()
-        chart = method.run(groups, settings)
-        unsafe = cautions.warnings_for(groups, method.cautions)
+    run = _FAMILY.run(data, keywords, progress)
+    settings, groups, chart, unsafe = run.settings, run.groups, run.outcome, run.unsafe
     charted = tuple(_charted(groups, chart, index) for index in range(groups.k))
     high = [g.name for g, d in zip(charted, chart.deviations, strict=True) if g.outside and d > 0]
     low = [group.name for group in charted if group.outside and group.name not in high]
     p_value, is_bound = bounded(chart.p_value)
     sampling = chart.sampling or Sampling()
     return Anom(
-        method=name,
-        title=method.title,
+        method=run.name,
+        title=run.title,
         conclusion=qualified(anom_conclusion(high, low, settings.alpha), unsafe),
         alpha=settings.alpha,
         quantity=chart.quantity,
@@ -162,7 +152,7 @@ def anom(data: Data, keywords: AnomKeywords, progress: Progress = silent) -> Ano
         seed=sampling.seed,
         draws=sampling.draws,
         p_value_se=sampling.p_value_se,
-        warnings=(*missing_warnings(data, samples), *unsafe, *sampling.warnings),
+        warnings=(*run.missing, *unsafe, *sampling.warnings),
     )
 
 

@@ -1,12 +1,13 @@
 """Which pairs of groups differ, with the chance of any false difference held to alpha."""
 
 from stagesvc.companions import cautions, pairwise, stepdown
-from stagesvc.companions.groups import Groups, checked_arithmetic
+from stagesvc.companions.groups import Groups
 from stagesvc.companions.options import DEFAULT_COMPARE_METHOD, CompareKeywords, CompareMethod
 from stagesvc.companions.pairwise import PairOutcome
 from stagesvc.companions.results import ComparedPair, Comparison
-from stagesvc.companions.samples import Data, check_samples, missing_warnings
-from stagesvc.companions.settings import Method, check_settings
+from stagesvc.companions.running import Family
+from stagesvc.companions.samples import Data
+from stagesvc.companions.settings import Method
 from stagesvc.companions.tails import bounded
 from stagesvc.companions.wording import comparison_conclusion, qualified
 from stagesvc.progress import Progress, silent
@@ -34,15 +35,18 @@ METHODS: dict[CompareMethod, Method[PairOutcome]] = {
     "huber-kramer": Method("the Huber–Kramer method", pairwise.huber_kramer, _HUBER),
     "huber-sidak": Method("the Huber–Šidák method", pairwise.huber_sidak, _HUBER),
     "multiple-range": Method(
-        "the multiple range test", stepdown.multiple_range, _POOLED, ("huber",)
+        "the multiple range test", stepdown.multiple_range, _POOLED, ("huber",), _HUBER
     ),
     "multiple-f": Method(
-        "the multiple F test", stepdown.multiple_f, _POOLED, ("huber", "all_subsets")
+        "the multiple F test", stepdown.multiple_f, _POOLED, ("huber", "all_subsets"), _HUBER
     ),
     "multiple-james": Method(
         "the multiple James test", stepdown.multiple_james, _JAMES, ("all_subsets",)
     ),
 }
+_FAMILY = Family(
+    methods=METHODS, keywords=CompareKeywords, key="method", default=DEFAULT_COMPARE_METHOD
+)
 
 
 def compare(data: Data, keywords: CompareKeywords, progress: Progress = silent) -> Comparison:
@@ -51,28 +55,15 @@ def compare(data: Data, keywords: CompareKeywords, progress: Progress = silent) 
     >>> compare({"a": [1, 2, 3, 4], "b": [5, 7, 9, 11]}, {}).pairs[0].difference
     -5.5
     """
-    name, settings = check_settings(
-        keywords,
-        CompareKeywords.__annotations__,
-        key="method",
-        default=DEFAULT_COMPARE_METHOD,
-        methods=METHODS,
-        progress=progress,
-    )
-    method, samples = METHODS[name], check_samples(data)
-    with checked_arithmetic():
-        groups = Groups(samples)
-        groups.require_comparable()
-        outcome = method.run(groups, settings)
-        unsafe = cautions.warnings_for(groups, _HUBER if settings.huber else method.cautions)
-    unsafe += outcome.warnings
+    run = _FAMILY.run(data, keywords, progress)
+    settings, groups, outcome = run.settings, run.groups, run.outcome
+    unsafe = run.unsafe + outcome.warnings
     pairs = _pairs(groups, outcome, settings.alpha)
-    title = method.title + (" with Huber's estimates" if settings.huber else "")
     different = [(pair.a, pair.b) for pair in pairs if pair.different]
-    conclusion = comparison_conclusion(title, different, len(pairs), settings.alpha)
+    conclusion = comparison_conclusion(run.title, different, len(pairs), settings.alpha)
     return Comparison(
-        method=name,
-        title=title,
+        method=run.name,
+        title=run.title,
         conclusion=qualified(conclusion, unsafe),
         alpha=settings.alpha,
         quantity=outcome.quantity,
@@ -81,7 +72,7 @@ def compare(data: Data, keywords: CompareKeywords, progress: Progress = silent) 
         sets=None
         if outcome.sets is None
         else tuple(tuple(groups.names[index] for index in members) for members in outcome.sets),
-        warnings=(*missing_warnings(data, samples), *unsafe),
+        warnings=(*run.missing, *unsafe),
     )
 
 

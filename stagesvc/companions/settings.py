@@ -43,6 +43,8 @@ class Method(Generic[_Result]):
     cautions: tuple[Caution, ...] = ()
     """What in the data would make this method unsafe."""
     options: tuple[str, ...] = ()
+    huber_cautions: tuple[Caution, ...] = ()
+    """In place of `cautions`, when the option `huber` is on."""
 
 
 def check_settings(

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from stagesvc.companions.samples import Floats
 from stagesvc.errors import AccuracyError
+from stagesvc.stats.roots import interpolated_fraction, is_monotone
 
 _MOST_STEPS = 1_000  # enough to halve the widest bracket that the limits allow
 
@@ -23,35 +24,25 @@ def find_zeros(
 
     Where the sign does not change between `low` and `high`, the end nearer to a zero is returned.
     """
-    new, old = low, high
-    at_new, at_old = function(new), function(old)
-    unbracketed = np.sign(at_new) * np.sign(at_old) > 0
-    third, at_third = old, at_old
+    new, far = low, high
+    at_new, at_far = function(new), function(far)
+    unbracketed = np.sign(at_new) * np.sign(at_far) > 0
+    old, at_old = far, at_far
     for _ in range(_MOST_STEPS):
-        best = np.where(np.abs(at_new) < np.abs(at_old), new, old)
+        best = np.where(np.abs(at_new) < np.abs(at_far), new, far)
         tolerance = rtol * np.abs(best) + np.asarray(atol)
-        width = np.abs(old - new)
-        done = unbracketed | (width <= 2 * tolerance) | (at_new == 0) | (at_old == 0)
+        width = np.abs(far - new)
+        done = unbracketed | (width <= 2 * tolerance) | (at_new == 0) | (at_far == 0)
         if done.all():
             return best
+        known = (new, far, old), (at_new, at_far, at_old)
         with np.errstate(all="ignore"):
-            step = _inverse_quadratic_step(new, old, third, at_new, at_old, at_third)
-            step = np.clip(step, tolerance / width, 1 - tolerance / width)
-        trial = new + np.where(done, 0.0, step) * (old - new)
+            fraction = np.where(is_monotone(*known), interpolated_fraction(*known), 0.5)
+            fraction = np.clip(fraction, tolerance / width, 1 - tolerance / width)
+        trial = new + np.where(done, 0.0, fraction) * (far - new)
         at_trial = function(trial)
         same_side = np.sign(at_trial) == np.sign(at_new)
-        third, at_third = np.where(same_side, new, old), np.where(same_side, at_new, at_old)
-        old, at_old = np.where(same_side, old, new), np.where(same_side, at_old, at_new)
+        old, at_old = np.where(same_side, new, far), np.where(same_side, at_new, at_far)
+        far, at_far = np.where(same_side, far, new), np.where(same_side, at_far, at_new)
         new, at_new = trial, at_trial
     raise AccuracyError("An equation of this method could not be solved. Try another method.")
-
-
-def _inverse_quadratic_step(
-    a: Floats, b: Floats, c: Floats, at_a: Floats, at_b: Floats, at_c: Floats
-) -> Floats:
-    """The share of the way from a to b: by interpolation where that is monotone, or else half."""
-    position, level = (a - b) / (c - b), (at_a - at_b) / (at_c - at_b)
-    is_monotone = (level**2 < position) & ((1 - level) ** 2 < 1 - position)
-    towards_b = at_a / (at_b - at_a) * (at_c / (at_b - at_c))
-    towards_c = at_a / (at_c - at_a) * (at_b / (at_c - at_b))
-    return np.where(is_monotone, towards_b + towards_c * (c - a) / (b - a), 0.5)

@@ -8,15 +8,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 
 from stagesvc.names import counted, listing, quoted
 from stagesvc.stats.extreme_weights import EXTREME_WEIGHT
 from stagesvc.stats.outliers import Suspect, describe_suspect, find_suspects
 from stagesvc.stats.results import GroupResult
-
-Floats = NDArray[np.float64]
+from stagesvc.stats.weights import Floats
 
 FALSE_ALARMS_A_CHECK = 0.004
 _MOST_SUSPECTS_SHOWN = 5

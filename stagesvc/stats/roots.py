@@ -2,8 +2,13 @@
 
 import math
 from collections.abc import Callable
+from typing import Any, TypeVar
 
 from stagesvc.errors import AccuracyError
+from stagesvc.stats.weights import Floats
+
+_Number = TypeVar("_Number", float, Floats)
+_Three = tuple[_Number, _Number, _Number]
 
 _MOST_STEPS = 300
 _EPSILON = 2.0**-52
@@ -43,19 +48,25 @@ def find_root(
         if at_new == 0 or abs(far - new) <= tolerance:
             return best
         margin = tolerance / abs(far - new) / 2
-        fraction = _next_fraction((new, far, old), (at_new, at_far, at_old))
+        known = (new, far, old), (at_new, at_far, at_old)
+        fraction = interpolated_fraction(*known) if is_monotone(*known) else 0.5
         fraction = min(max(fraction, margin), 1 - margin)
     raise AccuracyError(f"The search between {low:g} and {high:g} did not settle on a solution.")
 
 
-def _next_fraction(points: tuple[float, float, float], values: tuple[float, float, float]) -> float:
-    """Inverse quadratic interpolation where the three points make it monotone, else bisection."""
+def is_monotone(points: _Three[_Number], values: _Three[_Number]) -> Any:
+    """Whether the inverse quadratic through the new, far and old points can be trusted."""
     new, far, old = points
     at_new, at_far, at_old = values
     position = (new - far) / (old - far)
     height = (at_new - at_far) / (at_old - at_far)
-    if not (height * height < position and (1 - height) * (1 - height) < 1 - position):
-        return 0.5
-    toward_far = at_new / (at_far - at_new) * at_old / (at_far - at_old)
-    toward_old = at_new / (at_old - at_new) * at_far / (at_old - at_far)
+    return (height * height < position) & ((1 - height) * (1 - height) < 1 - position)
+
+
+def interpolated_fraction(points: _Three[_Number], values: _Three[_Number]) -> _Number:
+    """The share of the way from the new point to the far one at which that quadratic is 0."""
+    new, far, old = points
+    at_new, at_far, at_old = values
+    toward_far = at_new / (at_far - at_new) * (at_old / (at_far - at_old))
+    toward_old = at_new / (at_old - at_new) * (at_far / (at_old - at_far))
     return toward_far + (old - new) / (far - new) * toward_old

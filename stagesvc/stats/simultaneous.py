@@ -8,12 +8,10 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
 from stagesvc.stats.roots import find_root
-
-Floats = NDArray[np.float64]
+from stagesvc.stats.weights import Floats
 
 _NEGLIGIBLE = 1e-14
 _PANEL_WIDTH = 0.25
