@@ -7,11 +7,12 @@ from stagesvc.errors import AccuracyError
 from stagesvc.stats.euler_inversion import euler_tail, terms_needed
 from stagesvc.stats.fourier_inversion import fourier_tail
 from stagesvc.stats.law import ACCURACY, Tail, certain_tail
-from stagesvc.stats.mixture import Mixture
+from stagesvc.stats.mixture import Mixture, coarsened
 from stagesvc.stats.patterns import Pattern, Shifts, shifts
 
 _SETTLED = 0.4  # of the accuracy
 _USELESS = 100.0
+_MIXTURE_ERROR = 0.01  # of a loose accuracy, shared among the groups
 _LARGE_RADIUS = 15.0  # from here on, the Fourier inversion's window is wide enough
 _HUGE_RADIUS = 1e30
 _MOST_TERMS_BEFORE_FOURIER = 56
@@ -59,8 +60,11 @@ class ExactLaw:
             terms = terms * 3 // 2
         if not fourier_applies:
             return tail
+        mixture = self.mixture
+        if accuracy > ACCURACY:
+            mixture = coarsened(mixture, _MIXTURE_ERROR * accuracy / self.groups)
         for effort in range(_MOST_EFFORT + 1):
-            tail = fourier_tail(radius, shift, means, self.mixture, effort, accuracy)
+            tail = fourier_tail(radius, shift, means, mixture, effort, accuracy)
             if tail.error < _SETTLED * accuracy:
                 break
         return tail

@@ -16,7 +16,7 @@ from stagesvc.stats.mixture import Complexes, Mixture, sum_exponentials
 from stagesvc.stats.patterns import Shifts
 from stagesvc.stats.weights import Floats
 
-_NEGLIGIBLE = 1e-9
+_NEGLIGIBLE = 1e-3  # of the accuracy
 _PANEL_ERROR = 0.05  # of the accuracy
 _PANEL_NODES = 12
 _MOST_PANELS = 400
@@ -41,7 +41,9 @@ def fourier_tail(
     typical = shifts.groups * mixture.quantile(0.3)
     width = typical / math.sqrt(shifts.groups) + shift
     cutoff = _TURNS * 3**effort / max(abs(distance - typical), width / 100)
-    integrand = _Integrand(distance, shifts, mixture, cutoff, _WINDOW * 1.6**effort)
+    integrand = _Integrand(
+        distance, shifts, mixture, cutoff, _WINDOW * 1.6**effort, _NEGLIGIBLE * accuracy
+    )
     # Below the lowest edge the function is smooth: nothing of weight lies that far from x.
     reach = math.sqrt(shifts.groups) * mixture.reach(accuracy / 100 / shifts.groups)
     extent = min(abs(distance) + reach * (reach + 2 * shift), max(radius, shift) ** 2)
@@ -65,6 +67,7 @@ class _Integrand:
     mixture: Mixture
     cutoff: float
     window: float
+    negligible: float
 
     def __call__(self, roots: Floats) -> Floats:
         """At ω = root², which smooths Cauchy tails: the cdf's term, two checks, the density's."""
@@ -81,7 +84,7 @@ class _Integrand:
     def last_frequency(self, scale: float) -> float:
         """The cutoff, or the frequency past which the function has died away."""
         ladder = self.cutoff * 0.6 ** np.arange(max(1, math.log(self.cutoff / scale * 300) * 2))
-        alive = np.abs(self._centred(ladder)[0]) > 10 * _NEGLIGIBLE
+        alive = np.abs(self._centred(ladder)[0]) > 10 * self.negligible
         return float(ladder[max(0, int(np.argmax(alive)) - 1)])
 
     @cached_property
@@ -99,7 +102,7 @@ class _Integrand:
     def _centred(self, frequencies: Floats) -> Complexes:
         """E exp(−iω(F̃ − noncentrality)), under each of the two windows."""
         groups, (nodes, weights) = self.shifts.groups, self._grid
-        mixture = self.mixture.felt_at(float(frequencies.min()), _NEGLIGIBLE / groups)
+        mixture = self.mixture.felt_at(float(frequencies.min()), self.negligible / groups)
         scaled = frequencies[:, None] * mixture.variances
         widening = np.asarray(1 + 2j * scaled, complex)
         centres = nodes / np.sqrt(groups * frequencies)[:, None, None]

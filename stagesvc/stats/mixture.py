@@ -39,6 +39,22 @@ class Mixture:
         variance = self.variances[np.count_nonzero(beyond > chance / 2) - 1]
         return math.sqrt(2 * variance * math.log(2 / chance))
 
+    def tail(self, distance: float) -> tuple[float, float]:
+        """The chance that the variable is above `distance`, and its density there."""
+        above = density = 0.0
+        for variance, weight in zip(self.variances.tolist(), self.weights.tolist(), strict=True):
+            unit = math.sqrt(2 * variance)
+            gap = distance / unit
+            above += weight * math.erfc(gap) / 2
+            density += weight * math.exp(-gap * gap) / (unit * math.sqrt(math.pi))
+        return above, density
+
+    def upper_point(self, chance: float) -> tuple[float, float]:
+        """Roughly, the distance that has this tail, and the density there."""
+        reach = self.reach(min(chance, 1 - chance))
+        distance = find_root(lambda x: self.tail(x)[0] - chance, -reach, reach, rtol=1e-2)
+        return distance, self.tail(distance)[1]
+
     def felt_at(self, frequency: float, least: float) -> "Mixture":
         """Without the variances that add less than `least` to a transform at this |s| or more."""
         kept = self.weights > least * np.sqrt(1 + 2 * frequency * self.variances)
@@ -95,6 +111,13 @@ def t_mixture(df: int, copies: int = 1) -> Mixture:
     return _condense(np.log(means).ravel(), np.outer(first.weights, second.weights).ravel())
 
 
+@lru_cache(maxsize=16)
+def coarsened(mixture: Mixture, error: float) -> Mixture:
+    """With fewer variances, where averages over them need only be good to `error`."""
+    shorter = _condense(np.log(mixture.variances), mixture.weights, error)
+    return min(mixture, shorter, key=lambda each: len(each.weights))
+
+
 def _single(df: int) -> Mixture:
     """The trapezoid rule in log V, at the step where the density's Fourier transform has died."""
     shape = (df + 1) / 2
@@ -111,7 +134,7 @@ def _single(df: int) -> Mixture:
     return Mixture(np.exp(logs[kept]), weights[kept] / weights[kept].sum())
 
 
-def _condense(logs: Floats, weights: Floats) -> Mixture:
+def _condense(logs: Floats, weights: Floats, error: float = _RULE_ERROR) -> Mixture:
     """Replace many weighted points by a Gauss rule of their own on each stretch of log V."""
     panels = np.floor(logs / _PANEL_WIDTH + 0.5)
     rules = []
@@ -119,7 +142,7 @@ def _condense(logs: Floats, weights: Floats) -> Mixture:
         inside = panels == panel
         mass = float(weights[inside].sum())
         if mass > _LEAST_WEIGHT:
-            count = math.ceil(math.log(10 * mass / _RULE_ERROR, _GAIN_A_NODE))
+            count = math.ceil(math.log(10 * mass / error, _GAIN_A_NODE))
             nodes, shares = _gauss_rule(logs[inside], weights[inside] / mass, max(count, 1))
             rules.append((nodes, mass * shares))
     nodes, shares = (np.concatenate(parts) for parts in zip(*rules, strict=True))

@@ -9,7 +9,7 @@ from stagesvc.stats.design import Configuration, Design, Margin, check_layout
 from stagesvc.stats.effect_laws import EffectLaws, choose_draws
 from stagesvc.stats.euler_inversion import forget_rules
 from stagesvc.stats.forecasts import PowerCurve
-from stagesvc.stats.mixture import t_mixture
+from stagesvc.stats.mixture import coarsened, t_mixture
 from stagesvc.stats.results import EffectPlan, Plan
 from stagesvc.stats.shortfalls import accuracy_warnings, level_warnings, power_warnings
 
@@ -87,6 +87,7 @@ def table_cell(
 def clear_caches() -> None:
     """Forget the quadrature rules, the only thing that planning keeps between calls."""
     t_mixture.cache_clear()
+    coarsened.cache_clear()
     forget_rules()
 
 

@@ -17,6 +17,11 @@ def probit(probability: float) -> float:
     return _NORMAL.inv_cdf(min(max(probability, _RESOLVED), 1 - _RESOLVED))
 
 
+def probit_density(probability: float) -> float:
+    """How fast a probability grows with its probit."""
+    return _NORMAL.pdf(probit(probability))
+
+
 def search(
     probability: Callable[[float], tuple[float, float | None]],
     target: float,
@@ -46,7 +51,7 @@ def search(
         left_over = math.inf
         resolved = _RESOLVED < value < 1 - _RESOLVED
         if derivative is not None:
-            slope, left_over = derivative / _NORMAL.pdf(probit(value)), miss**2
+            slope, left_over = derivative / probit_density(value), miss**2
         elif previous is not None:
             slope, left_over = (miss - previous[1]) / (point - previous[0]), abs(miss * previous[1])
         step = -miss / slope if resolved and slope > 0 else math.copysign(math.inf, -miss)

@@ -23,12 +23,6 @@ class TwoGroupLaw:
     ) -> Tail:
         if certain := certain_tail(self, radius, shift):
             return certain
-        above = density = 0.0
-        for variance, weight in zip(
-            self.mixture.variances.tolist(), self.mixture.weights.tolist(), strict=True
-        ):
-            unit = math.sqrt(2 * variance)
-            for gap in ((radius - shift) / unit, (radius + shift) / unit):
-                above += weight * math.erfc(gap) / 2
-                density += weight * math.exp(-gap * gap) / (unit * math.sqrt(math.pi))
+        near, far = self.mixture.tail(radius - shift), self.mixture.tail(radius + shift)
+        above, density = near[0] + far[0], near[1] + far[1]
         return Tail(min(above, 1.0), density, density * math.ulp(radius))

@@ -7,11 +7,12 @@ from functools import cached_property
 from stagesvc.stats.design import Configuration
 from stagesvc.stats.law import ACCURACY, Law, Tail, noise_reach
 from stagesvc.stats.patterns import Pattern, Side, patterns_for
-from stagesvc.stats.probit_search import TOLERANCE, probit, search
+from stagesvc.stats.probit_search import TOLERANCE, probit, probit_density, search
 
 _TIE = 0.02  # of the accuracy
 FARTHEST = 80.0  # on the asinh scale of the searches
 _SHIFT_TOLERANCE = 0.3  # of the accuracy
+_UNRESOLVED = 1e-13  # noise this small beside the shift is lost in rounding
 
 
 class WorstCase:
@@ -56,6 +57,9 @@ class WorstCase:
         self, shift: float, above: float, start: float | None = None, tolerance: float = TOLERANCE
     ) -> float:
         """The radius with this tail, at the pattern being followed."""
+        reach = noise_reach(self.law, min(above, 1 - above))
+        if reach < _UNRESOLVED * shift:  # rounded to the side on which the error rate holds
+            return math.nextafter(shift + self._sign * reach, self._sign * math.inf)
         middle = math.hypot(shift, self.noise)
 
         def below(point: float) -> tuple[float, float]:
@@ -78,13 +82,22 @@ class WorstCase:
         """The shift at which the worst tail of `radius` is `above`; 0 if even none gives more."""
         reach = noise_reach(self.law, min(above, 1 - above))
         if reach < 1e-9 * radius:  # the bound is as good as the answer, and errs on the safe side
-            return radius + math.copysign(reach, above - 0.5)
+            return radius - self._sign * reach
         if radius < reach and self.tail(radius, 0).above >= above:
             return 0.0
         return self._settle(
             lambda start: self._followed_shift(radius, above, start),
-            lambda shift: self.tail(radius, shift),
+            lambda shift: self._follow_worst(radius, shift, above),
         )
+
+    def _follow_worst(self, radius: float, shift: float, above: float) -> None:
+        """As `tail` does, where a search has shown the followed pattern's tail to be `above`."""
+        worst, followed = above + self._sign * _SHIFT_TOLERANCE * self._accuracy, self.pattern
+        for pattern in self._patterns if shift else ():
+            if pattern != followed:
+                tail = self._tail(radius, shift, pattern).above
+                if self._sign * (tail - worst) > 0:
+                    worst, self.pattern = tail, pattern
 
     def _followed_shift(self, radius: float, above: float, start: float | None) -> float:
         middle = math.sqrt(max(radius**2 - self.noise**2, self.scale**2))
@@ -93,16 +106,19 @@ class WorstCase:
             shift = max(middle + self.scale * math.sinh(point), 0)
             return self.followed_tail(radius, shift).above, None
 
-        offset = max(probit(above), -middle / self.scale / 2)
+        # Far from 0, √F̃ scatters about the shift much as one variable does.
+        distance, density = self.law.mixture.upper_point(1 - above)
+        offset = max(distance, -middle / 2) / self.scale
+        slope = density * math.hypot(self.scale, distance) / probit_density(above)
         point = math.asinh(offset if start is None else (start - middle) / self.scale)
         bounds = (-math.asinh(middle / self.scale), FARTHEST)
         point = search(
-            chance, above, point, bounds, slope=1.5, tolerance=_SHIFT_TOLERANCE * self._accuracy
+            chance, above, point, bounds, slope=slope, tolerance=_SHIFT_TOLERANCE * self._accuracy
         )
         return max(middle + self.scale * math.sinh(point), 0)
 
     def _settle(
-        self, solve: Callable[[float | None], float], review: Callable[[float], Tail]
+        self, solve: Callable[[float | None], float], review: Callable[[float], object]
     ) -> float:
         """Solve again for as long as another pattern turns out to be worse at the solution."""
         solution = solve(None)

@@ -248,3 +248,13 @@ def test_a_p_value_on_a_cusp_of_the_cauchy_law_owns_up_to_its_error():
         {"groups": 3, "delta": 2000 / math.sqrt(3), "delta_star": 5000, "configuration": "paper"}
     )
     assert warns(decide_single_stage(design, samples), "could be computed only to about")
+
+
+def test_a_gross_interval_under_cauchy_errors_matches_the_closed_form():
+    # So far from 0, √F̃ is the shift plus a Cauchy variable whose scale is Σ|pattern|·√copies.
+    plan = plan_for(factors=factors(3, 2, 2), effects=["a"], n0=2, delta=0.5, delta_star=1, z=12)
+    result, _ = judge_effect(laws_for(plan, 2), plan.effects[0], 3e4, z=12, alpha=0.05, power=0.95)
+    half_width = 4 / math.sqrt(6) * 2 * math.tan(0.45 * math.pi)
+    lower, upper = result.spread_interval
+    assert lower < 3e4 < upper
+    assert upper - lower == pytest.approx(2 * half_width, rel=1e-3)

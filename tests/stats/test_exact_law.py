@@ -132,11 +132,20 @@ def test_extreme_radii_and_shifts():
 
 def test_patterns_have_unit_length_and_are_not_repeated():
     assert [len(patterns_for((k,), "worst", "null")) for k in (2, 3, 4)] == [1, 2, 3]
-    assert len(patterns_for((3, 3), "worst", "null")) == 3
-    for pattern in patterns_for((3, 5), "worst", "null"):
-        table = unit_table(pattern)
-        assert (table**2).sum() == pytest.approx(1)
-        assert np.abs([*table.sum(axis=0), *table.sum(axis=1)]).max() < 1e-15
+    assert len(patterns_for((3, 3), "worst", "null")) == 4
+    for shape in [(3, 5), (3, 4, 7), (3, 3, 3), (4, 5, 5)]:
+        for pattern in patterns_for(shape, "worst", "null"):
+            table = unit_table(pattern)
+            assert table.shape == shape
+            assert (table**2).sum() == pytest.approx(1)
+            assert max(np.abs(table.sum(axis=axis)).max() for axis in range(len(shape))) < 1e-15
+
+
+@pytest.mark.parametrize(("groups", "df", "copies"), [(3, 1, 16), (8, 1, 1), (60, 2, 3)])
+def test_a_loose_accuracy_is_kept_with_fewer_variances(groups, df, copies):
+    law, pattern = ExactLaw(groups, t_mixture(df, copies)), ((groups, "balanced"),)
+    rough = law.tail(1010, 1000, pattern, 1e-4).above
+    assert rough == pytest.approx(law.tail(1010, 1000, pattern).above, abs=5e-5)
 
 
 @pytest.mark.slow

@@ -217,3 +217,14 @@ def test_an_exact_plan_does_not_import_scipy():
         f"planning.make_plan(design.check_design({SOLVENTS})); sys.exit('scipy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+@pytest.mark.parametrize("z", [1e-32, 1e-34, 1e-40, 1e-190])
+@pytest.mark.parametrize(("groups", "method"), [(2, "exact"), (4, "chi2"), (3, "simulate")])
+def test_noise_that_is_lost_in_rounding_leaves_the_level_safe(groups, method, z):
+    plan = plan_for(groups=groups, delta=0.5, delta_star=1, z=z, method=method, runs=100)
+    (effect,) = plan.effects
+    at_delta = (0.5 * math.sqrt(groups) / math.sqrt(z)) ** 2
+    assert at_delta < effect.critical_value == pytest.approx(at_delta, rel=1e-12)
+    assert effect.level <= 0.05
+    assert effect.power == 1
