@@ -38,7 +38,8 @@ def manly(groups: Groups, settings: Settings) -> Outcome:
     variant = _manly_variant(groups, settings)
     sizes, means = groups.sizes[:, None], groups.relative(groups.offsets)
     if settings.scales is not None:
-        scales = np.array(settings.scales)
+        # Only their ratios matter, and scales far from the data's would underflow the squares.
+        scales = np.array(settings.scales) / min(settings.scales)
     elif variant == 1:
         scales = np.sqrt(groups.variances)
     else:
@@ -64,7 +65,7 @@ def manly(groups: Groups, settings: Settings) -> Outcome:
         "variant": variant or "known scales",
         "center": groups.origin + float(center),
     }
-    for name, scale in zip(groups.names, scales, strict=True):
+    for name, scale in zip(groups.names, settings.scales or scales, strict=True):
         details[f"scale of {name}"] = float(scale)
     warning = "Test 1 finds a false difference far too often in small groups. Use --variant 3."
     is_liberal = variant == 1 and groups.sizes.min() < _ENOUGH_FOR_TEST_ONE

@@ -233,3 +233,13 @@ def test_memory_does_not_grow_with_draws_times_values():
 def test_too_much_work_is_refused_with_the_limit():
     with pytest.raises(LimitError, match=r"limit on --draws is 499,.*--test james"):
         analyze(normal_groups([1000, 993]), {"test": "permutation-welch", "draws": 10**6})
+
+
+@pytest.mark.parametrize(("unit", "scale"), [(1e-90, 1e71), (1e-90, 1e90), (1e90, 1e-90)])
+def test_only_the_ratios_of_known_scales_matter(unit, scale):
+    data = {"a": [1, 2, 4, 3.3], "b": [3, 5, 9, 7]}
+    plain = analyze(data, {"test": "manly", "scales": [1, 2]})
+    moved = {name: [unit * value for value in values] for name, values in data.items()}
+    result = analyze(moved, {"test": "manly", "scales": [scale, 2 * scale]})
+    assert (result.statistic, result.p_value) == pytest.approx((plain.statistic, plain.p_value))
+    assert result.details["scale of b"] == 2 * scale
