@@ -40,9 +40,14 @@ class Criteria:
         far, outcome = hypotheses.reach_power(margin.delta / margin.delta_star, self._alpha, power)
         miss = max(abs(outcome.power.above - power), abs(outcome.level.above - self._alpha))
         if miss > ACCURACY + outcome.power.error + (outcome.power.se or 0) or miss > 0.01:
+            remedy = (
+                "Set --power further above --alpha, or ask for more --runs."
+                if source == "simulate" and outcome.power.above > power
+                else "Set --delta and --delta-star further apart, or use a larger --n0."
+            )
             raise AccuracyError(
                 f"No z could be found that gives {quoted(margin.effect)} this power accurately. "
-                "Set --delta and --delta-star further apart, or use a larger --n0."
+                + remedy
             )
         z = (self.laws.shift(margin.delta_star, 1) / far) ** 2
         # Exactly as requested, so that rounding cannot leave a completed study inconclusive.

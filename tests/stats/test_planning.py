@@ -228,3 +228,9 @@ def test_noise_that_is_lost_in_rounding_leaves_the_level_safe(groups, method, z)
     assert at_delta < effect.critical_value == pytest.approx(at_delta, rel=1e-12)
     assert effect.level <= 0.05
     assert effect.power == 1
+
+
+def test_a_power_within_simulation_error_of_the_level_is_refused_with_that_cause():
+    design = {"groups": 2, "n0": 10_000, "delta": 0, "delta_star": 1, "alpha": 0.499}
+    with pytest.raises(AccuracyError, match="--power further above --alpha"):
+        plan_for(**design, power=0.5, method="simulate", runs=2000)
