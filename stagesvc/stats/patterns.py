@@ -3,6 +3,7 @@
 import itertools
 import math
 from dataclasses import dataclass
+from functools import reduce
 from typing import Literal, get_args
 
 import numpy as np
@@ -11,13 +12,12 @@ from stagesvc.stats.design import Configuration
 from stagesvc.stats.mixture import Complexes
 from stagesvc.stats.weights import Floats
 
-OneWayName = Literal["balanced", "single", "ends"]
-Name = OneWayName | Literal["cyclic"]
+Name = Literal["balanced", "single", "ends"]
 Side = Literal["null", "alternative"]
 """Whether the spread is δ, where the level is taken, or δ*, where the power is."""
 
 Pattern = tuple[tuple[int, Name], ...]
-"""For each axis of a table of means, its length and its pattern. Only a later axis is cyclic."""
+"""For each axis of a table of means, its length and its one-way pattern."""
 
 _PAPER: dict[Side, Name] = {"null": "balanced", "alternative": "ends"}
 
@@ -58,24 +58,9 @@ def patterns_for(
     shape: tuple[int, ...], configuration: Configuration, side: Side
 ) -> tuple[Pattern, ...]:
     """The distinct patterns to try. Axes of equal length can swap theirs without effect."""
-    names = get_args(OneWayName) if configuration == "worst" else (_PAPER[side],)
+    names = get_args(Name) if configuration == "worst" else (_PAPER[side],)
     choices = [[(levels, _first_alike(levels, name)) for name in names] for levels in shape]
-    patterns = {tuple(sorted(axes)) for axes in itertools.product(*choices)}
-    if configuration == "worst":
-        patterns.add(_evenest(shape))
-    return tuple(sorted(patterns))
-
-
-def _evenest(shape: tuple[int, ...]) -> Pattern:
-    """Heavy tails weigh most when the means are of one size, which a product of odd axes is not.
-
-    So odd axes after the first turn it instead: in a 3×3 table, the diagonal stands apart.
-    """
-    lengths = sorted(shape)
-    turning = [axis for axis, levels in enumerate(lengths) if levels % 2][1:]
-    return tuple(
-        (levels, "cyclic" if axis in turning else "balanced") for axis, levels in enumerate(lengths)
-    )
+    return tuple(sorted({tuple(sorted(axes)) for axes in itertools.product(*choices)}))
 
 
 def shifts(levels: int, name: Name, length: float) -> Shifts:
@@ -92,23 +77,9 @@ def shifts(levels: int, name: Name, length: float) -> Shifts:
 
 
 def unit_table(pattern: Pattern) -> Floats:
-    """The outer product of the axes' patterns, but a cyclic axis turns the first odd one."""
-    table = np.ones(())
-    for levels, name in pattern:
-        if name == "cyclic":
-            table = _turned(table, levels)
-        else:
-            axis = shifts(levels, name, 1.0)
-            table = np.multiply.outer(table, np.repeat(axis.values, axis.counts))
-    return table
-
-
-def _turned(table: Floats, levels: int) -> Floats:
-    """Every turn of the table, and then pairs of opposite sign, so that the new axis sums to 0."""
-    axis = next(axis for axis, length in enumerate(table.shape) if length % 2)
-    turns = [np.roll(table, turn, axis) for turn in range(table.shape[axis])]
-    pairs = [table, -table] * ((levels - len(turns)) // 2)
-    return np.asarray(np.stack(turns + pairs, axis=-1) / math.sqrt(levels))
+    """The outer product of the axes' patterns."""
+    axes = [shifts(levels, name, 1.0) for levels, name in pattern]
+    return reduce(np.multiply.outer, [np.repeat(axis.values, axis.counts) for axis in axes])
 
 
 def _first_alike(levels: int, name: Name) -> Name:

@@ -132,7 +132,7 @@ def test_extreme_radii_and_shifts():
 
 def test_patterns_have_unit_length_and_are_not_repeated():
     assert [len(patterns_for((k,), "worst", "null")) for k in (2, 3, 4)] == [1, 2, 3]
-    assert len(patterns_for((3, 3), "worst", "null")) == 4
+    assert len(patterns_for((3, 3), "worst", "null")) == 3
     for shape in [(3, 5), (3, 4, 7), (3, 3, 3), (4, 5, 5)]:
         for pattern in patterns_for(shape, "worst", "null"):
             table = unit_table(pattern)

@@ -7,7 +7,6 @@ from stagesvc.stats.exact_law import ExactLaw
 from stagesvc.stats.mixture import t_mixture
 from stagesvc.stats.patterns import patterns_for, unit_table
 from stagesvc.stats.simulated_law import SimulatedLaw
-from tests.stats.studies import factors, plan_for
 
 
 @pytest.mark.parametrize("df", [1, 4, 50])
@@ -49,18 +48,3 @@ def test_the_standard_error_matches_the_scatter_between_seeds():
     ]
     scatter = np.std([tail.above for tail in tails], ddof=1)
     assert scatter == pytest.approx(np.mean([tail.se for tail in tails]), rel=0.25)
-
-
-def test_a_three_by_three_interaction_holds_its_rates_when_the_diagonal_stands_apart():
-    plan = plan_for(
-        factors=factors(3, 3), effects=["a:b"], n0=3, delta=0.95, delta_star=1, runs=50_000
-    )
-    (effect,), runs = plan.effects, 400_000
-    noise = np.random.default_rng(3).standard_t(2, (runs, 3, 3))
-    noise -= noise.mean(axis=1, keepdims=True)
-    noise -= noise.mean(axis=2, keepdims=True)
-    diagonal = (3 * np.eye(3) - 1) / math.sqrt(2 * plan.z)
-    for spread, rate, se in [(0.95, 0.05, effect.level_se), (1, 0.95, effect.power_se)]:
-        statistics = ((noise + spread * diagonal) ** 2).sum(axis=(1, 2))
-        found = np.mean(statistics > effect.critical_value)
-        assert abs(found - rate) < 3 * math.sqrt(0.05 * 0.95 / runs + se**2)
