@@ -61,7 +61,7 @@ def press(page, name):
 
 def sign_in_in_a_new_tab(page, token):
     with page.context.expect_page() as opened:
-        page.get_by_role("link", name="Sign in in a new tab").click()
+        page.get_by_role("link", name="Open a new tab to sign in").click()
     opened.value.get_by_label("Token").fill(token)
     opened.value.keyboard.press("Enter")
     expect(opened.value.get_by_role("button", name="Sign out")).to_be_visible()

@@ -132,3 +132,15 @@ def test_the_report_needs_no_web_framework():
         "print({'fastapi', 'starlette', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", check], text=True) == "set()\n"
+
+
+@pytest.mark.slow
+def test_a_pair_that_differs_under_the_verdict_equivalent_is_explained(lab):
+    lab.create("close", groups=["a", "b"], control="a", delta=1, delta_star=1.5, n0=10)
+    for group, mean in (("a", 0), ("b", 1.8)):
+        lab.log("close", group, [mean + index % 3 - 1 for index in range(10)])
+    for group, mean in zip(lab.status("close").groups, (0, 1.8), strict=True):
+        lab.log("close", group.name, [mean] * group.to_measure)
+    assert lab.finalize("close").effects[0].verdict == "equivalent"
+    text = Html(lab.report("close")).text
+    assert "they can find one although the verdict is not" in text and "a control" in text

@@ -178,7 +178,7 @@ function stop(cause, message) {
 function hold(item) {
   const row = copyOf("held-value");
   const input = row.querySelector("input");
-  row.querySelector("span").textContent = item.group;
+  row.querySelector("span").textContent = item.group.replace(/^\d+$/, "Group $&");
   row.querySelector("small").hidden = !item.inDoubt;
   input.value = item.text;
   input.readOnly = item.inDoubt; // with other text it would be logged a second time
