@@ -24,8 +24,10 @@ class Source:
 
     number: int
     """Of the entry that first imported it."""
-    filename: str | None
-    stage: int | None
+    filename: str | None = None
+    sheet: str | None = None
+    """Of a workbook."""
+    stage: int | None = None
     """The stage that all of its rows claim, if they claim one."""
     places: tuple[tuple[int, ...], ...]
     """For each cell, the id of the observation in each of its rows; 0 for a row left empty."""

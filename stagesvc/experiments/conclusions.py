@@ -4,7 +4,7 @@ from typing import Any
 
 from stagesvc.documents import fields_of
 from stagesvc.experiments.results import Conclusion
-from stagesvc.figures import percent, with_unit
+from stagesvc.figures import at_most, percent, with_unit
 from stagesvc.names import EFFECT_SEPARATOR, ONE_WAY_FACTOR, listing
 from stagesvc.stats.results import Decision, EffectResult
 
@@ -26,13 +26,13 @@ def _statement(decision: Decision, effect: EffectResult, unit: str | None) -> st
         claim = "matters" if is_interaction else "are different"
         return (
             f"{subject} {claim}: {spread} is more than {delta}{units}. Were it {delta} or less, "
-            f"this verdict would come {bound} {percent(effect.level)} of the time."
+            f"this verdict would come {bound} {at_most(effect.level)} of the time."
         )
     if effect.verdict == "equivalent":
         claim = "is negligible" if is_interaction else "are equivalent for practical purposes"
         return (
             f"{subject} {claim}: {spread} is less than {delta_star}{units}. Were it {delta_star} "
-            f"or more, this verdict would come {bound} {percent(1 - decision.requested_power)} "
+            f"or more, this verdict would come {bound} {at_most(1 - decision.requested_power)} "
             "of the time."
         )
     return (

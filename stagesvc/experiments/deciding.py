@@ -57,8 +57,8 @@ def weigh(evidence: Evidence) -> Decision:
     if not touched:
         return decision
     notice = (
-        f"The first stage of {listing(list(touched))} was changed by a correction or a void, and "
-        "the required size follows the changed values. The history has the reasons."
+        f"The first stage of {listing(list(touched))} was changed by a correction or a void. "
+        "The history has the reasons, and what that did to the required size."
     )
     return replace(decision, warnings=(*decision.warnings, notice))
 

@@ -3,7 +3,7 @@
 import math
 from array import array
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -11,14 +11,16 @@ from numpy.typing import NDArray
 
 from stagesvc.documents import fields_of
 from stagesvc.errors import ConflictError, FileError, LimitError
-from stagesvc.experiments import repeats
+from stagesvc.experiments.alignment import Found
 from stagesvc.experiments.archive import Source
 from stagesvc.experiments.inputs import reading_notes
 from stagesvc.experiments.keywords import Request
 from stagesvc.experiments.ledger import Ledger
 from stagesvc.experiments.lifecycle import Row
 from stagesvc.experiments.recording import screen
+from stagesvc.experiments.repeats import Recognition
 from stagesvc.experiments.results import ImportedGroup, ImportReceipt
+from stagesvc.experiments.stored import Stored
 from stagesvc.files.dataset import Column, Dataset
 from stagesvc.names import listing, quoted
 from stagesvc.progress import Progress
@@ -45,24 +47,35 @@ def import_dataset(
     ledger: Ledger, actor: str, dataset: Dataset, request: Request, progress: Progress
 ) -> ImportReceipt:
     ledger.refuse_if_finalized()
-    dry_run, filename = request["dry_run"], request.get("filename")
-    stage = _common_stage(dataset.columns)
-    recognition, refusal = repeats.nothing_stored(dataset.columns), None
-    parts: list[_Part] = []
+    columns, dry_run = dataset.columns, request["dry_run"]
+    file = Source(
+        number=ledger.row.last_entry + 1,
+        filename=request.get("filename"),
+        sheet=dataset.reading.sheet,
+        stage=_common_stage(columns),
+        places=(),
+    )
+    recognition = None if request["append"] else _recognise(ledger, columns, file)
+    stored: Sequence[Found] = recognition.places if recognition else [{} for _ in columns]
+    parts = list(map(_part, columns, stored))
+    refusal = None
     try:
-        recognition = _recognise(ledger, dataset.columns, request, stage)
-        parts = list(map(_part, dataset.columns, recognition.places))
+        if recognition and request["sync"]:
+            recognition.refuse_changes()
+        elif recognition:
+            recognition.refuse_repeat()
         ledger.refuse_if_full(sum(len(part.new) for part in parts))
         _check_stages(ledger, parts)
     except (ConflictError, FileError, LimitError) as error:
         if not dry_run:
             raise
-        parts, refusal = list(map(_part, dataset.columns, recognition.places)), error.message
+        refusal = error.message
 
     counts = [0 if refusal else len(part.new) for part in parts]
     new = {cell: part.new_values for cell, part in enumerate(parts) if counts[cell]}
     suspects = screen(ledger, {cell: array("d", values.tobytes()) for cell, values in new.items()})
-    warnings = reading_notes(dataset.reading) + recognition.notes + suspects
+    notes = recognition.notes(request["sync"]) if recognition and not refusal else ()
+    warnings = (*reading_notes(dataset.reading), *notes, *suspects)
     entry = None
     if new and not dry_run:
         first_id = ledger.row.last_observation + 1
@@ -72,16 +85,11 @@ def import_dataset(
             actor,
             first_id=first_id,
             last_id=ledger.row.last_observation,
-            filename=filename,
+            filename=file.filename,
         )
-        ledger.keep_source(
-            Source(
-                number=(recognition.source or entry).number,
-                filename=filename,
-                stage=stage,
-                places=tuple(tuple(part.ids.tolist()) for part in parts),
-            )
-        )
+        continued = recognition.continued if recognition else None
+        places = tuple(tuple(part.ids.tolist()) for part in parts)
+        ledger.keep_source(replace(file, number=(continued or file).number, places=places))
 
     status = ledger.status()
     return ImportReceipt(
@@ -91,32 +99,26 @@ def import_dataset(
         last_id=entry.last_id if entry else None,
         dry_run=dry_run,
         missing=dataset.reading.missing,
-        already_stored=sum(map(len, recognition.places)),
+        already_stored=sum(map(len, stored)),
         imported=tuple(
             ImportedGroup(
                 name=column.name,
                 added=count,
-                already_stored=len(places),
+                already_stored=len(found),
                 first_values=tuple(islice(filter(math.isfinite, column.values), _VALUES_SHOWN)),
             )
-            for column, count, places in zip(
-                dataset.columns, counts, recognition.places, strict=True
-            )
+            for column, count, found in zip(columns, counts, stored, strict=True)
         ),
         reading=dataset.reading,
         refusal=refusal,
     )
 
 
-def _recognise(
-    ledger: Ledger, columns: Sequence[Column], request: Request, stage: int | None
-) -> repeats.Recognition:
-    if ledger.row.last_observation and not request["append"]:
-        stored = repeats.Stored(ledger.rows(), ledger.amendments(), ledger.sources(), len(columns))
-        if request["sync"]:
-            return repeats.recognise(stored, columns, request.get("filename"), stage)
-        repeats.refuse_repeat(stored, columns)
-    return repeats.nothing_stored(columns)
+def _recognise(ledger: Ledger, columns: Sequence[Column], file: Source) -> Recognition | None:
+    if not ledger.row.last_observation:
+        return None
+    stored = Stored(ledger.rows(), ledger.amendments(), ledger.sources(), len(columns))
+    return Recognition(stored, columns, file)
 
 
 def _common_stage(columns: Sequence[Column]) -> int | None:
@@ -124,7 +126,7 @@ def _common_stage(columns: Sequence[Column]) -> int | None:
     return (stages.pop() or None) if len(stages) == 1 else None
 
 
-def _part(column: Column, places: dict[int, int]) -> _Part:
+def _part(column: Column, places: Found) -> _Part:
     ids = np.zeros(len(column.values), dtype=np.int64)
     ids[list(places)] = list(places.values())
     return _Part(column, ids, np.flatnonzero((ids == 0) & ~np.isnan(column.values)))

@@ -2,21 +2,21 @@
 
 import math
 import os
+import pathlib
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
-from pathlib import PurePath
 from typing import Any
 
 from stagesvc import checks, limits
-from stagesvc.errors import InputError
-from stagesvc.experiments.keywords import File, Samples, Table
+from stagesvc.errors import FileError, InputError
+from stagesvc.experiments.keywords import File, Path, Samples, Table
 from stagesvc.files.dataset import Dataset, Reading
 from stagesvc.files.options import ReadKeywords
-from stagesvc.files.source import STANDARD_STREAM, check_size, load
+from stagesvc.files.source import STANDARD_STREAM, check_size, is_stream, load
 from stagesvc.names import counted, listing, quoted
 from stagesvc.progress import Progress, silent
 from stagesvc.stats.design import TableRow, check_layout
-from stagesvc.stats.layout import Layout
+from stagesvc.stats.layout import Factor, Layout
 from stagesvc.stats.sizes import first_stage_variance
 
 TABLE_COLUMNS = tuple(field.name for field in fields(TableRow))
@@ -32,7 +32,7 @@ def content_of(file: File, limit: int = limits.MAX_FILE_BYTES) -> tuple[bytes, s
         raise InputError(
             f"Expected a file's path or the values by group, not {quoted(file)}.", field="data"
         )
-    return load(file, limit), None if file == STANDARD_STREAM else PurePath(file).name
+    return load(file, limit), None if file == STANDARD_STREAM else pathlib.PurePath(file).name
 
 
 def factors_of(layout: Layout) -> dict[str, tuple[str, ...]]:
@@ -51,6 +51,21 @@ def read(
     content, filename = content_of(file)
     known = None if factors is None else factors_of(check_layout(None, factors))
     return read_dataset(content, keywords, filename=filename, factors=known, progress=progress)
+
+
+def is_blank(path: Path, factors: tuple[Factor, ...]) -> bool:
+    """Whether there is no file here, or only an empty one or a run sheet not yet filled in."""
+    from stagesvc.files.reader import NoValuesError
+
+    try:
+        if is_stream(path) or not pathlib.Path(path).stat().st_size:
+            return True
+        read(path, {}, factors=factors_of(Layout(factors)))
+    except FileError as error:
+        return isinstance(error, NoValuesError)
+    except (OSError, ValueError):  # no such file; saving reports any other trouble
+        return True
+    return False
 
 
 def reading_notes(reading: Reading) -> tuple[str, ...]:

@@ -1,12 +1,14 @@
 """The one interface of a local database and of a server."""
 
 import numbers
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Self, Unpack
 
 from stagesvc import checks, limits
-from stagesvc.errors import InputError
+from stagesvc.errors import ConflictError, FileError, InputError
 from stagesvc.experiments import inputs, outputs
 from stagesvc.experiments.archive import Archive
 from stagesvc.experiments.calculator import Calculator
@@ -92,7 +94,13 @@ class Service(Calculator, ABC):
         idempotency_key: str | None = None,
     ) -> Receipt:
         """Add observations of any groups: (group, value) pairs, or {"group": …, "value": …}."""
-        pairs = [_pair(each) for each in checks.items(observations, "observations")]
+        if isinstance(observations, str | Mapping) or not isinstance(observations, Iterable):
+            raise InputError(
+                f"The observations must be a list of groups with their values, not "
+                f"{quoted(observations)}.",
+                field="observations",
+            )
+        pairs = [_pair(each) for each in observations]
         if not pairs:
             raise InputError("Give at least one value.", field="observations")
         return self._record(name, pairs, idempotency_key)
@@ -171,6 +179,7 @@ class Service(Calculator, ABC):
         format = None if output is None else outputs.format_of(output, outputs.TABLE_FORMATS)
         sheet = self._sheet(name, None if seed is None else checks.seed(seed))
         if output is not None and format is not None:
+            self._refuse_to_lose(sheet, output)
             save(output, outputs.sheet_file(sheet, format))
         return sheet
 
@@ -221,6 +230,19 @@ class Service(Calculator, ABC):
 
     def __exit__(self, *_exception: object) -> None:
         self.close()
+
+    def _refuse_to_lose(self, sheet: RunSheet, output: Path) -> None:
+        """The file that a run sheet replaces is often the last one, with values filled in."""
+        if inputs.is_blank(output, sheet.factors):
+            return
+        with suppress(FileError):
+            receipt = self.import_file(sheet.name, output, sync=True, dry_run=True)
+            if not (receipt.added or receipt.refusal):
+                return
+        raise ConflictError(
+            f"{quoted(os.fspath(output), 200)} holds something that has not been imported, so it "
+            "is left as it is. Import it first, or give the new sheet another name."
+        )
 
     @abstractmethod
     def _create(

@@ -227,11 +227,14 @@ class LocalService(Service):
 
     def _restore(self, content: bytes, name: str | None, key: str | None) -> Status:
         from stagesvc.experiments.restoring import read_archive, restore
+        from stagesvc.experiments.verification import doubts_about
 
         archive = read_archive(content)
         chosen = new_name(archive.name if name is None else name, "An experiment's name")
         write = self._write(key, Status, "restore", chosen, content)
-        return write.run(lambda connection: restore(connection, archive, chosen))
+        doubts = doubts_about(archive)
+        status = write.run(lambda connection: restore(connection, archive, chosen))
+        return replace(status, warnings=status.warnings + doubts)
 
     def _report(self, name: str) -> str:
         return self._render_report(self._export(name))

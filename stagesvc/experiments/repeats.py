@@ -1,213 +1,226 @@
-"""No double counting: which of a file's values does the experiment hold already?"""
+"""No double counting: which of a file's values does the experiment hold already?
+
+A value counts as stored only on clear evidence, since a mistake there would lose it. Whatever else
+looks like a repeat refuses the file.
+"""
 
 import math
-from array import array
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Sequence
 
 from stagesvc.errors import ConflictError
+from stagesvc.experiments import alignment
+from stagesvc.experiments.alignment import Found, Stray
 from stagesvc.experiments.archive import Source
-from stagesvc.experiments.lifecycle import Row
-from stagesvc.experiments.resemblance import Values, alike, alike_in_place
-from stagesvc.experiments.results import Entry
+from stagesvc.experiments.resemblance import (
+    BEYOND_CHANCE,
+    Values,
+    alike,
+    alike_in_place,
+    are_telling,
+    tie_chance,
+)
+from stagesvc.experiments.stored import Stored
 from stagesvc.figures import exact
 from stagesvc.files.dataset import Column
-from stagesvc.names import counted, quoted
+from stagesvc.names import counted, listing, quoted
 
-Places = list[dict[int, int]]
-"""For each cell: by position in the file's column, the id of the stored observation there."""
+_WORTH_A_WARNING = 0.1  # the chance of a coincidence
+_FEWEST_TO_STOP_A_KNOWN_SHEET = 4
 
 
-@dataclass(frozen=True)
 class Recognition:
-    places: Places
-    source: Source | None = None
-    """The earlier import that this file continues."""
-    notes: tuple[str, ...] = ()
+    """`file` says what the file is; its `places` are not known yet."""
 
+    def __init__(self, stored: Stored, columns: Sequence[Column], file: Source) -> None:
+        self._stored, self._columns, self._file = stored, columns, file
+        self._values = Values([column.values for column in columns])
+        self._readings = (self._values, stored.values(stored.whole))
+        self._tie_chance = tie_chance(*self._readings)
+        self._doubtful: list[Found] = []
+        self._matched: set[int] = set()
+        self._origins: list[Source] = []
+        self.places: list[Found] = [{} for _ in columns]
+        self.continued: Source | None = None
+        """The earlier import that this file has grown from."""
 
-class Stored:
-    """The experiment's observations, in the forms in which a file might repeat them."""
+        self._find_earlier_state()
+        for source in stored.imports:
+            self._find_pasted(source)
+        self._find_logged()
 
-    def __init__(
-        self,
-        rows: Iterable[Row],
-        amendments: Iterable[Entry],
-        sources: Sequence[Source],
-        cells: int,
-    ) -> None:
-        self.sources = sources
-        self._recorded = array("d", [math.nan])  # ids start at 1
-        by_cell: list[list[int]] = [[] for _ in range(cells)]
-        for id, cell, recorded_value, _ in rows:
-            self._recorded.append(recorded_value)
-            by_cell[cell].append(id)
-        # A sheet may also hold everything, in recorded order, however it was entered.
-        self.whole = Source(number=0, filename=None, stage=None, places=tuple(map(tuple, by_cell)))
-        self._later: dict[int, list[float | None]] = defaultdict(list)
-        for entry in amendments:
-            if entry.amendment is not None:
-                self._later[entry.amendment.id].append(entry.amendment.new_value)
-
-    @cached_property
-    def imported_ids(self) -> set[int]:
-        return {id for source in self.sources for ids in source.places for id in ids}
-
-    def has_value(self, id: int, value: float) -> bool:
-        """The file may or may not have followed a correction."""
-        return self._recorded[id] == value or value in self._later.get(id, ())
-
-    def is_void(self, id: int) -> bool:
-        return None in self._later.get(id, ())
-
-    def value(self, id: int) -> float:
-        corrected = [value for value in self._later.get(id, ()) if value is not None]
-        return corrected[-1] if corrected else self._recorded[id]
-
-    def values(self, source: Source, without: set[int] | frozenset[int] = frozenset()) -> Values:
-        return Values(
-            [[self._recorded[id] for id in ids if id not in without] for ids in source.places]
-        )
-
-
-def nothing_stored(columns: Sequence[Column]) -> Recognition:
-    return Recognition([{} for _ in columns])
-
-
-def refuse_repeat(stored: Stored, columns: Sequence[Column]) -> None:
-    """For an import with neither --sync nor --append."""
-    file = Values([column.values for column in columns])
-    for source in (*reversed(stored.sources), stored.whole):
-        if _count(_align(stored, source, columns)) or alike(stored.values(source), file):
+    def refuse_repeat(self) -> None:
+        """For an import with neither --sync nor --append."""
+        if source := next(iter(self._origins), None) or self._resembled():
             raise ConflictError(
                 f"This file repeats values {_origin(source)}, so nothing was added. If it is the "
                 "same sheet, perhaps with more rows, use --sync to add only its new values. If "
                 "these are new measurements that happen to agree, use --append to add them all."
             )
 
+    def refuse_changes(self) -> None:
+        """For --sync."""
+        for source in self._stored.imports:
+            stray = self._align(source)
+            if isinstance(stray, tuple) and self._is_same_sheet(source):
+                raise self._differs(source, *stray)
+        if resembled := self._resembled():
+            raise ConflictError(
+                f"Some of this file's values repeat ones {_origin(resembled)}, but only in part, "
+                "in another order or to other digits, so --sync cannot tell which are new. Nothing "
+                "was added. Import a copy without the stored values, or use --append if all of "
+                "them are new measurements."
+            )
 
-def recognise(
-    stored: Stored, columns: Sequence[Column], filename: str | None, stage: int | None
-) -> Recognition:
-    """For --sync: find the most that the file repeats, and refuse if it has changed any of it."""
-    candidates = (*reversed(stored.sources), stored.whole)
-    alignments = [(source, _align(stored, source, columns)) for source in candidates]
-    best, places = max(alignments, key=lambda pair: _count(pair[1]))
-    known = _count(places)
-    if places is None or not known:
-        places = nothing_stored(columns).places
+    def notes(self, is_sync: bool) -> list[str]:
+        notes = []
+        if is_sync and not self._matched:
+            notes.append("No stored value was recognised in this file, so all count as new.")
+        if by_hand := sum(id in self._matched for ids in self._stored.logged.places for id in ids):
+            notes.append(
+                f"The file has {counted(by_hand, 'value')} that had been logged by hand, and none "
+                "was added again. If they are separate measurements, log them."
+            )
+        if twins := [str(id) for found in self._doubtful for id in found.values()]:
+            notes.append(
+                f"Some of the new values equal stored ones (id {listing(twins)}), too few to tell "
+                "from chance. If they are the same measurements, void one of each."
+            )
+        return notes
 
-    file = Values([column.values for column in columns])
-    new = Values(
-        [
-            [value for position, value in enumerate(column.values) if position not in cell]
-            for column, cell in zip(columns, places, strict=True)
-        ]
-    )
-    matched = {id for cell in places for id in cell.values()}
-    for source, alignment in alignments:
-        if alignment is not None and not _count(alignment):
-            continue  # all of it is void, and gone from the file
-        if alike(rest := stored.values(source, without=matched), new):
-            raise _differs(stored, source, columns)
-        if alignment is None and source is not stored.whole:
-            renewed = stage == 2 and source.stage != 2  # the next run sheet, saved over the last
-            same_name = not known and filename and filename == source.filename and not renewed
-            whole_source = stored.values(source)
-            if same_name or (
-                rest.size and whole_source.size > known and alike_in_place(whole_source, file)
-            ):
-                raise _differs(stored, source, columns)
+    def _find_earlier_state(self) -> None:
+        best, most = None, 0
+        for source in (*self._stored.imports, self._stored.whole):
+            if isinstance(places := self._align(source), list):
+                gain = sum(map(len, places)) - most
+                # What the whole has beyond an import may be a few values, equal by chance.
+                if gain > 0 and (source.number or are_telling(gain, *self._readings)):
+                    best, most = (source, places), most + gain
+        if best is not None:
+            self._take(*best)
+            self.continued = best[0] if best[0].number else None
 
-    return Recognition(
-        places, best if known and best is not stored.whole else None, _notes(stored, matched)
-    )
+    def _find_pasted(self, source: Source) -> None:
+        """Another file's rows, all of them, copied into this one."""
+        sought = self._unmatched(source)
+        blocks, chance = [], 1.0
+        for cell, ids in enumerate(sought):
+            free = self._free(cell) if ids else []
+            found = alignment.as_a_block(self._stored, ids, self._columns[cell].values, free)
+            if found is None:
+                return
+            blocks.append(found)
+            chance *= self._chance(found, tries=len(free) - len(found) + 1)
+        if chance < BEYOND_CHANCE:
+            self._take(source, blocks)
+        elif chance < _WORTH_A_WARNING:
+            self._doubtful += blocks
 
+    def _find_logged(self) -> None:
+        """Values that were typed in and also written down, ahead of the file's new ones."""
+        logged = self._stored.logged
+        clear: list[Found] = []
+        latest: list[Found] = []  # too short to tell alone, but ending with the last one logged
+        is_all = True
+        for cell, ids in enumerate(self._unmatched(logged)):
+            free = self._free(cell) if ids else []
+            values = self._columns[cell].values
+            found, reaches_end = alignment.as_the_opening(self._stored, ids, values, free)
+            is_clear = self._chance(found, tries=len(ids)) < BEYOND_CHANCE
+            clear.append(found if is_clear else {})
+            latest.append(found if reaches_end and not is_clear else {})
+            is_all &= all(self._stored.is_void(id) for id in set(ids) - set(found.values()))
+        self._take(logged, clear)
+        chance = math.prod(self._chance(found, tries=1) for found in latest)
+        is_telling = is_all and are_telling(sum(map(len, (*clear, *latest))), *self._readings)
+        if is_telling or chance < BEYOND_CHANCE:
+            self._take(logged, latest)
+        elif is_all or chance < _WORTH_A_WARNING:
+            self._doubtful += latest
 
-def _notes(stored: Stored, matched: set[int]) -> tuple[str, ...]:
-    if not matched and any(stored.whole.places):
-        return ("None of this file's values was stored before, so all of them count as new.",)
-    if by_hand := len(matched - stored.imported_ids):
-        return (
-            f"The file has {counted(by_hand, 'value')} that had been logged by hand, in the same "
-            "order; none was added again. If they are separate measurements, log them.",
+    def _resembled(self) -> Source | None:
+        """Something stored, and not found, that the new values are too much like."""
+        new = Values(
+            [
+                [column.values[position] for position in self._free(cell)]
+                for cell, column in enumerate(self._columns)
+            ]
         )
-    return ()
+        # The few rows that a known sheet gains in a day meet many others, and some by chance.
+        fewest = _FEWEST_TO_STOP_A_KNOWN_SHEET if self.continued else 0
+        for source in (*self._stored.imports, self._stored.logged, self._stored.whole):
+            rest = self._stored.values(source, without=self._matched)
+            if alike(rest, new, fewest_in_place=fewest):
+                return source
+        return None
 
+    def _is_same_sheet(self, source: Source) -> bool:
+        """Whether the file is a changed form of `source`, and not some other file."""
+        values = self._stored.values(source)
+        if not any(self._unmatched(source)):
+            return False
+        if values.size > len(self._matched) and alike_in_place(values, self._values):
+            return True
+        file = self._file
+        has_its_name = file.filename and (file.filename, file.sheet) == (
+            source.filename,
+            source.sheet,
+        )
+        # A new run sheet, saved over the last one, has other rows.
+        rows = [len(column.values) for column in self._columns]
+        is_renewed = file.stage and (file.stage, rows) != (
+            source.stage,
+            list(map(len, source.places)),
+        )
+        return bool(has_its_name and not is_renewed and not self._matched)
 
-def _count(places: Places | None) -> int:
-    return sum(map(len, places or ()))
+    def _align(self, source: Source) -> list[Found] | tuple[Column, Stray]:
+        logged = self._stored.logged.places
+        places = []
+        for cell, (ids, column) in enumerate(zip(source.places, self._columns, strict=True)):
+            spare = logged[cell] if source.number else ()
+            found = alignment.from_the_top(self._stored, ids, column.values, spare)
+            if isinstance(found, Stray):
+                return column, found
+            places.append(found)
+        return places
 
+    def _take(self, source: Source, places: Sequence[Found]) -> None:
+        for ours, found in zip(self.places, places, strict=True):
+            ours.update(found)
+            self._matched.update(found.values())
+        if any(places):
+            self._origins.append(source)
 
-def _align(stored: Stored, source: Source, columns: Sequence[Column]) -> Places | None:
-    """Where the source's observations stand in the file; None unless all of them are there."""
-    places = []
-    for ids, column in zip(source.places, columns, strict=True):
-        found = _in_place(stored, ids, column.values)
-        if found is None:
-            found, stray = _in_sequence(stored, ids, column.values)
-            if stray is not None:
-                return None
-        places.append(found)
-    return places
+    def _unmatched(self, source: Source) -> list[list[int]]:
+        return [[id for id in ids if id and id not in self._matched] for ids in source.places]
 
+    def _free(self, cell: int) -> list[int]:
+        """The positions of the column's values that are new, as far as is known."""
+        taken = self.places[cell]
+        values = enumerate(self._columns[cell].values)
+        return [place for place, value in values if place not in taken and not math.isnan(value)]
 
-def _in_place(stored: Stored, ids: Sequence[int], values: Sequence[float]) -> dict[int, int] | None:
-    """Row for row, which lets a run sheet's gaps be filled in later."""
-    found = {}
-    for position, id in enumerate(ids):
-        if id and position < len(values) and stored.has_value(id, values[position]):
-            found[position] = id
-        elif id and not stored.is_void(id):
-            return None
-    return found
+    def _chance(self, found: Found, tries: int) -> float:
+        return min(tries * self._tie_chance ** len(found), 1.0) if found else 1.0
 
-
-def _in_sequence(
-    stored: Stored, ids: Sequence[int], values: Sequence[float]
-) -> tuple[dict[int, int], tuple[int, int | None] | None]:
-    """In order, whatever became of the empty rows. Also the first id that is not where it belongs,
-    with the position at which it was expected."""
-    found: dict[int, int] = {}
-    filled = (position for position, value in enumerate(values) if not math.isnan(value))
-    position = next(filled, None)
-    for id in filter(None, ids):
-        if position is not None and stored.has_value(id, values[position]):
-            found[position] = id
-            position = next(filled, None)
-        elif not stored.is_void(id):
-            return found, (id, position)
-    return found, None
+    def _differs(self, source: Source, column: Column, stray: Stray) -> ConflictError:
+        instead = (
+            "the file lacks it"
+            if stray.position is None
+            else f"row {column.rows[stray.position]} has {exact(column.values[stray.position])}"
+        )
+        return ConflictError(
+            f"This file differs from the values {_origin(source)}: observation {stray.id} of "
+            f"{quoted(column.name)} is {exact(self._stored.value(stray.id))}, but {instead}. "
+            "Nothing was added. Put the file's earlier rows back as they were, or use `correct` or "
+            "`void` if the stored value is the wrong one. If all of the file's values are new "
+            "measurements, use --append."
+        )
 
 
 def _origin(source: Source) -> str:
     if not source.number:
         return "that the experiment already holds"
-    return (
-        f"stored by an earlier import{f' of {quoted(source.filename)}' if source.filename else ''}"
-    )
-
-
-def _differs(stored: Stored, source: Source, columns: Sequence[Column]) -> ConflictError:
-    example = ""
-    for ids, column in zip(source.places, columns, strict=True):
-        _, stray = _in_sequence(stored, ids, column.values)
-        if stray is not None and _in_place(stored, ids, column.values) is None:
-            id, position = stray
-            instead = (
-                "the file lacks it"
-                if position is None
-                else f"row {column.rows[position]} has {exact(column.values[position])}"
-            )
-            example = (
-                f": observation {id} of {quoted(column.name)} is {exact(stored.value(id))}, but "
-                f"{instead}"
-            )
-            break
-    return ConflictError(
-        f"This file differs from the values {_origin(source)}{example}. Nothing was added. Put "
-        "the file's earlier rows back as they were, or use `correct` or `void` if the stored value "
-        "is the wrong one. If all of the file's values are new measurements, use --append."
+    return "stored by an earlier import" + (
+        f" of {quoted(source.filename)}" * bool(source.filename)
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import fields, is_dataclass
 from itertools import islice
 
-from stagesvc.errors import InputError
+from stagesvc.errors import StagesvcError
 from stagesvc.experiments.archive import Archive, Replay
 from stagesvc.experiments.lifecycle import Row
 from stagesvc.experiments.results import Conclusion, Verification
@@ -37,6 +37,17 @@ def verify(archive: Archive, stored: Conclusion, present: Iterable[Row]) -> Veri
     )
 
 
+def doubts_about(archive: Archive) -> tuple[str, ...]:
+    """A warning if an export's decision does not follow from its own observations."""
+    if archive.decision is None:
+        return ()
+    return tuple(
+        f"The decision does not follow from the observations: {difference} The export may have "
+        "been edited; `verify` lists the differences."
+        for difference in islice(_decision_differences(Replay(archive), archive.decision), 1)
+    )
+
+
 def _unrecorded_changes(replay: Replay, present: Iterable[Row]) -> Iterator[str]:
     for (id, _, _, by_history), (_, _, _, value) in zip(replay.rows(), present, strict=True):
         if value != by_history:
@@ -49,7 +60,7 @@ def _decision_differences(replay: Replay, stored: Conclusion) -> Iterator[str]:
     protocol = replay.archive.protocol
     try:
         fresh = decide(protocol.plan, replay.samples, control=protocol.control)
-    except InputError as error:
+    except StagesvcError as error:
         yield f"The stored observations give no decision. {error.message}"
         return
     for field in fields(Decision):

@@ -28,6 +28,12 @@ from stagesvc.progress import Progress, silent
 _HEAD_ROWS = 1_000
 _HEAD_CELLS = 20_000
 
+_NO_VALUES = "The file has no values yet. Fill in the measurements and save it."
+
+
+class NoValuesError(FileError):
+    """A table with its headers and nothing filled in."""
+
 
 def read_dataset(
     content: bytes,
@@ -51,7 +57,7 @@ def read_dataset(
     count = sum(len(series.present()) for series in groups.values())
     bounds.check(count, MAX_OBSERVATIONS, "values")
     if not count:
-        raise _no_values()
+        raise NoValuesError(_NO_VALUES)
     missing = sum(len(series.rows) for series in groups.values()) - count
     form: Form = "long" if isinstance(roles, LongRoles) else "wide"
     layout = scan.labels.factors
@@ -86,14 +92,14 @@ def start_scan(table: Table, keywords: ReadKeywords, labels: Labels, account: Ac
     if not head and keywords.get("header_row"):
         raise FileError("The file ends before that row. Check --header-row.", field="header_row")
     if not head:
-        raise _no_values()
+        raise NoValuesError(_NO_VALUES)
     if table.names is None:
         header = find_header(head, keywords, labels, account)
     else:
         header = Header(None, table.names, 0)
     body = [row for row in head if row[0] >= header.start]
     if not body or not (profiles := profile_columns(header, body, labels)):
-        raise _no_values()
+        raise NoValuesError(_NO_VALUES)
     return Scan(
         table=table,
         keywords=keywords,
@@ -139,7 +145,3 @@ def _collect(scan: Scan, roles: LongRoles | WideRoles, progress: Progress) -> di
     if scan.numbers.settle(scan.table.delimiter, scan.account):
         return _collect(scan, roles, silent)
     return rows.finish()
-
-
-def _no_values() -> FileError:
-    return FileError("The file has no values yet. Fill in the measurements and save it.")

@@ -54,7 +54,7 @@ def save(path: str | os.PathLike[str], content: bytes) -> None:
             sys.stdout.flush()
             sys.stdout.buffer.write(content)
             sys.stdout.buffer.flush()
-        elif _is_stream(Path(name)):
+        elif is_stream(name):
             with Path(name).open("ab") as stream:
                 stream.write(content)
         else:
@@ -72,11 +72,14 @@ def save(path: str | os.PathLike[str], content: bytes) -> None:
         ) from error
 
 
-def _is_stream(path: Path) -> bool:
+def is_stream(path: str | os.PathLike[str]) -> bool:
+    """Whether writing to the path adds to a pipe or a device, rather than replaces a file."""
+    name = os.fspath(path)
     # These stand for an open descriptor even when the shell has pointed it at a regular file.
-    if str(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")):
+    descriptors = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
+    if name == STANDARD_STREAM or name.startswith(descriptors):
         return True
-    return path.exists() and not path.is_file()
+    return Path(name).exists() and not Path(name).is_file()
 
 
 def _replace(target: Path, content: bytes) -> None:

@@ -17,7 +17,7 @@ from stagesvc.files.series import Series
 from stagesvc.files.vocabulary import SummaryWord
 
 REASON = "summary row"
-_UNLABELLED = ("mean", "sum", "sd")
+_UNLABELLED = ("mean", "sum", "sd", "count")
 _DEEPEST = 4
 # How rarely real observations would agree so well: below the first a row is a summary, and
 # above the second a rounded agreement says nothing.
@@ -166,7 +166,7 @@ class Summaries:
         return found
 
     def settle_unlabelled(self, groups: dict[Key, Series], *, wide: bool) -> None:
-        """Deal with last values that are the mean, sum or deviation of those above them."""
+        """Deal with last values that are the mean, sum, deviation or count of those above them."""
         if self.treatment == "keep":
             return
         samples = {key: values for key, series in groups.items() if (values := series.present())}
@@ -201,6 +201,13 @@ class Summaries:
                 return False
         statistic = possible[0]
         chance = math.prod(figures.chance_of(value) for figures, value in pairs)
+        if statistic == "count" and not (wide and chance < _MERE_CHANCE):
+            return False
+        # Rows below that are statistics too, such as deviations under means, add to the evidence.
+        for below in range(1, depth):
+            later = [(f, values[-below]) for (f, _), values in zip(pairs, samples, strict=True)]
+            if any(all(f.gives(s, v, f.resolution(v)) for f, v in later) for s in _UNLABELLED):
+                chance *= math.prod(figures.chance_of(value) for figures, value in later)
         several = sum(figures.sd > 0 for figures, _ in pairs) > 1
         exact = all(f.count > 2 and f.gives(statistic, v, resolution=0) for f, v in pairs)
         name = "standard deviation" if statistic == "sd" else statistic

@@ -3,12 +3,14 @@
 import math
 
 import numpy as np
+import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stagesvc import ConflictError, FileError, InputError, connect
 from stagesvc.experiments.resemblance import Values, alike
+from tests import solvents
 
 DESIGN = {"groups": ["A", "B"], "n0": 3, "delta": 0.5, "delta_star": 2, "z": 0.3}
 A, B = [1.25, 2.5, 3.75, 4.1, 5.2], [10.1, 11.3, 12.7, 13.9, 14.2]
@@ -42,8 +44,9 @@ def started(service, name):
         sheet(A[2::-1], B[2::-1]),
         sheet(A[1:], B[1:]),
         b"A;B\n1,25;10,1\n2,5;11,3\n3,75;12,7\n",
+        sheet([1, 3, 4], [10, 11, 13]),
     ],
-    ids=["same", "grown", "older", "edited", "sorted", "rolling", "saved another way"],
+    ids=["same", "grown", "older", "edited", "sorted", "rolling", "saved another way", "rounded"],
 )
 def test_a_repeat_is_refused_and_both_ways_on_are_named(started, name, again):
     with pytest.raises(ConflictError, match=r"--sync.*--append"):
@@ -122,6 +125,107 @@ def test_a_stage_two_run_sheet_is_filled_in_any_order(started, name, tmp_path):
         assert sorted(got[3:]) == [
             v for v, run in zip(values, runs, strict=True) if run.group == group
         ]
+
+
+@pytest.mark.parametrize("stage_one_logged", [False, True])
+def test_logged_values_that_a_later_file_holds_too_count_once(lab, stage_one_logged):
+    lab.create("study", **solvents.DESIGN)
+    if stage_one_logged:
+        lab.record("study", solvents.rows(solvents.STAGE_ONE))
+    else:
+        lab.import_file("study", solvents.STAGE_ONE)
+    third = [row for row in solvents.rows(solvents.STAGE_TWO) if row[0] == "Solvent 3"]
+    lab.record("study", third[:8])
+    with pytest.raises(ConflictError, match="--sync"):
+        lab.import_file("study", solvents.STAGE_TWO)
+    receipt = lab.import_file("study", solvents.STAGE_TWO, sync=True)
+    assert (receipt.added, [group.count for group in receipt.groups]) == (49, [19, 29, 53, 16])
+
+
+def test_one_value_equal_to_the_last_logged_is_added_with_a_warning(lab):
+    lab.create("study", **solvents.DESIGN)
+    lab.record("study", [*solvents.rows(solvents.STAGE_ONE), ("Solvent 1", 98.59)])
+    receipt = lab.import_file("study", solvents.STAGE_TWO, sync=True)
+    assert receipt.added == 57
+    assert any("(id 61)" in each for each in receipt.warnings)
+
+
+def test_a_master_sheet_may_gain_another_files_rows_and_logged_ones(started, name):
+    other = ([6.61, 7.72], [15.53, 16.44])
+    started.import_file(name, sheet(*other), filename="other.csv")
+    started.log(name, "A", 8.83)
+    master = sheet([*A[:3], 8.83, *other[0], 9.94], [*B[:3], 17.35, *other[1]])
+    assert started.import_file(name, master, filename="sheet.csv", sync=True).added == 2
+    assert started.import_file(name, master, filename="sheet.csv", sync=True).added == 0
+
+
+def test_sync_follows_a_value_that_was_moved_to_its_right_group(started, name):
+    started.void(name, 2, reason="it was B's")
+    started.log(name, "B", A[1])
+    mended = sheet([A[0], *A[2:4]], [B[0], A[1], *B[1:3]])
+    assert started.import_file(name, mended, filename="sheet.csv", sync=True).added == 1
+
+
+@pytest.mark.parametrize("sync", [False, True])
+def test_a_small_overlap_with_an_earlier_file_is_refused(lab, sync):
+    values = np.random.default_rng(3).normal(50, 1, 74).round(3).tolist()
+    lab.create("study", **DESIGN)
+    lab.import_file("study", sheet(values[:40]))
+    with pytest.raises(ConflictError, match="repeat"):
+        lab.import_file("study", sheet(values[36:]), sync=sync)
+
+
+def test_a_sheet_saved_with_fifteen_digits_is_the_same_sheet(lab):
+    values = np.random.default_rng(4).normal(50, 1, 12).tolist()
+    lab.create("study", **DESIGN)
+    lab.import_file("study", sheet(values[:10]))
+    saved = sheet([f"{each:.15g}" for each in values])
+    assert lab.import_file("study", saved, sync=True).added == 2
+
+
+def test_a_new_run_sheet_may_replace_the_last_but_not_one_that_holds_new_values(lab, tmp_path):
+    path = tmp_path / "run.csv"
+    lab.create("study", **DESIGN)
+    for value in (1.5, 2.25):
+        lab.sheet("study", path)
+        lab.sheet("study", path)
+        header, first, *rest = path.read_text(encoding="utf-8-sig").splitlines()
+        path.write_text("\n".join([header, f"{first}{value}", *rest]))
+        with pytest.raises(ConflictError, match="not been imported"):
+            lab.sheet("study", path)
+        assert lab.import_file("study", path, sync=True).added == 1
+
+
+def test_each_sheet_of_a_workbook_is_a_file_of_its_own(lab, tmp_path):
+    book = openpyxl.Workbook()
+    for day, rows in (("Mon", slice(3)), ("Tue", slice(3, 5))):
+        tab = book.create_sheet(day)
+        for row in [("A", "B"), *zip(A[rows], B[rows], strict=True)]:
+            tab.append(row)
+    book.save(tmp_path / "week.xlsx")
+    lab.create("study", **DESIGN)
+    for day in ("Mon", "Tue", "Mon"):
+        lab.import_file("study", tmp_path / "week.xlsx", sheet=day, sync=True)
+    assert stored(lab, "study") == [A, B]
+
+
+@pytest.mark.parametrize("step", [0.001, 0.01, 0.1, 1])
+def test_several_benches_that_sync_and_log_lose_nothing(lab, step):
+    """Two growing sheets and values typed in, all of them separate measurements."""
+    rng = np.random.default_rng(6)
+
+    def readings(count):
+        return (np.round(rng.normal(50, 1, count) / step) * step).round(3).tolist()
+
+    lab.create("study", **DESIGN)
+    sheets, total = {"one.csv": ([], []), "two.csv": ([], [])}, 0
+    for _ in range(8):
+        for filename, columns in sheets.items():
+            for column in columns:
+                column += readings(4)
+            lab.import_file("study", sheet(*columns), filename=filename, sync=True)
+            total += 8 + 2
+            assert lab.log("study", "A", readings(2)).count == total
 
 
 def test_a_sheet_is_in_seeded_random_order(service, name):

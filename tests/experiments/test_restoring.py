@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from stagesvc import ConflictError, FileError, NotFoundError, connect
+from stagesvc import ConflictError, FileError, NotFoundError, connect, to_dict
 from tests import solvents
 
 DESIGN = {"n0": 3, "delta": 0.5, "delta_star": 2, "z": 0.3}
@@ -87,6 +87,15 @@ def test_a_damaged_export_restores_nothing(lab, tmp_path, edit, message):
         lab.restore(json.dumps(export).encode(), name="copy")
     with pytest.raises(NotFoundError):
         lab.status("copy")
+
+
+def test_restoring_an_edited_decision_warns(lab):
+    fill(lab, "whole")
+    lab.finalize("whole", cut_short=True)
+    export = to_dict(lab.export("whole"))
+    export["decision"]["effects"][0]["statistic"] += 1
+    (warning,) = lab.restore(json.dumps(export).encode(), name="edited").warnings
+    assert "does not follow" in warning and "statistic" in warning
 
 
 def test_an_export_saved_as_utf16_restores_and_a_truncated_one_does_not(lab, tmp_path):

@@ -1,5 +1,6 @@
 import pytest
 
+from stagesvc import FileError
 from tests.files.helpers import left_out, plain, read, refusal, samples, with_and_without_groups
 
 DATA = {"A": [10.12, 11.57, 9.83, 12.04], "B": [20.45, 18.91, 22.37, 19.66]}
@@ -94,3 +95,12 @@ def test_a_lone_total_that_does_not_add_up():
 def test_a_remark_does_not_drop_a_value():
     text = "group,value,note\nA,1.5,mean of two readings\nA,2.5,Max\nB,3.5,\n"
     assert samples(text) == {"A": [1.5, 2.5], "B": [3.5]}
+
+
+def test_unlabelled_figures_under_a_short_sheet_are_not_taken_silently():
+    short = "A,B\n1.1,2.3\n1.4,2.9\n1.9,2.2\n1.2,2.6\n\n"
+    means_and_sds = short + "1.4,2.5\n0.356,0.316\n"
+    with pytest.raises(FileError, match="--summary-rows"):
+        read(means_and_sds)
+    for dataset in (read(means_and_sds, summary_rows="skip"), read(short + "4,4\n")):
+        assert plain(dataset)["A"] == [1.1, 1.4, 1.9, 1.2]
