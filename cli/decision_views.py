@@ -32,9 +32,15 @@ def show_conclusion(conclusion: Conclusion) -> None:
         ],
         map(_effect_row, conclusion.effects),
     )
+    if any(effect.spread > effect.spread_interval[1] for effect in conclusion.effects):
+        say()
+        say(
+            "An observed spread includes noise, so it can lie above its interval. An interval of "
+            "0 to 0 means only that the means agree more closely than noise usually allows."
+        )
     scale = math.sqrt(conclusion.z)
     show_table(
-        ["Group", "Used", "Surplus", "First-stage variance", "Weighted mean"],
+        ["Group", "Used", "Surplus", f"Variance of the first {conclusion.n0:,}", "Weighted mean"],
         (
             [
                 group.name,

@@ -10,7 +10,7 @@ import typer
 
 from stagesvc import checks
 from stagesvc.connection import connect, is_server_url, open_database
-from stagesvc.errors import InputError
+from stagesvc.errors import InputError, LimitError
 from stagesvc.experiments.calculator import Calculator
 from stagesvc.experiments.interface import Service
 from stagesvc.names import quoted
@@ -76,6 +76,8 @@ def numbers(text: str | None, field: str) -> list[float] | None:
         return None
     try:
         return [checks.typed_number(part, field) for part in text.split(",")]
+    except LimitError:
+        raise
     except InputError as error:
         raise InputError(
             f"{checks.flag(field)} takes finite numbers with commas between them, such as 1.5,2, "

@@ -2,7 +2,6 @@
 
 import gc
 import importlib
-import io
 import os
 import sys
 from collections.abc import Collection
@@ -11,12 +10,13 @@ from typing import Annotated
 import typer
 
 from stagesvc.cli.flags import with_flag_groups
-from stagesvc.cli.terminal import complain
+from stagesvc.cli.terminal import complain, prepare_streams
 from stagesvc.errors import InputError, StagesvcError
 from stagesvc.version import __version__
 
 REFUSED = 1
 BAD_INPUT = 2
+INTERRUPTED = 130
 
 # Heading in the help → command → module. A run imports only the module of its command.
 COMMANDS = {
@@ -91,15 +91,15 @@ def build_app(only: Collection[str] = ()) -> typer.Typer:
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # δ on a console that lacks it
+    prepare_streams()
     # The arrays are small: starting a pool of threads costs more than it ever gains.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make many objects and no garbage. Looking for some took a fifth of a quick command.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         run(sys.argv[1:])
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
     finally:
         gc.freeze()
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from stagesvc.cli.terminal import say, show_table, show_warnings
-from stagesvc.figures import figure, percent, size, with_unit
+from stagesvc.figures import at_most, figure, percent, size, with_unit
 from stagesvc.names import listing
 from stagesvc.stats.design import TableRow
 from stagesvc.stats.forecasts import Expected, Rate, Simulation
@@ -37,7 +37,7 @@ def show_design(plan: Plan, unit: str | None = None) -> None:
         (effect,) = plan.effects
         say(
             f"Whatever the variances, a spread of the means of {with_unit(effect.delta, unit)} or "
-            f"less is called different at most {percent(effect.level)} of the time, and one of "
+            f"less is called different at most {at_most(effect.level)} of the time, and one of "
             f"{with_unit(effect.delta_star, unit)} or more at least {percent(effect.power)} of "
             "the time."
         )
@@ -66,7 +66,7 @@ def _settings(plan: Plan) -> str:
     settings = {
         "n0": f"n0 = {plan.n0}",
         "alpha": f"α = {plan.alpha:g}",
-        "power": f"power = {plan.power:g}",
+        "power": f"power asked for {plan.power:g}",
         "method": f"method {plan.method}",
         "configuration": f"configuration {plan.configuration}",
     }

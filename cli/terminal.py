@@ -1,5 +1,8 @@
 """Printing. Plain text, so that users' names stay text and quick commands need not load Rich."""
 
+import codecs
+import io
+import os
 import shutil
 import sys
 import textwrap
@@ -10,22 +13,53 @@ from contextlib import ExitStack, contextmanager
 from typing import TextIO, TypeVar
 
 from stagesvc import documents
+from stagesvc.errors import StagesvcError
+from stagesvc.experiments.results import Receipt
 from stagesvc.progress import Progress, silent
 
 _Result = TypeVar("_Result")
 _WIDEST = 100
 _PATIENCE_SECONDS = 0.25
 _LONG_WORK = 50_000
+_SPELLINGS = {
+    **{"δ": "delta", "α": "alpha", "χ": "chi", "√": "sqrt ", "²": "^2", "₀": "0"},
+    **{"−": "-", "–": "-", "×": "x", "±": "+/-", "…": "...", "\u0303": "~"},
+}
 _CONTROL_CHARACTERS = dict.fromkeys([*range(10), *range(11, 32), *range(127, 160)], "\ufffd")
 
 
+def prepare_streams() -> None:
+    codecs.register_error("spell", _spell)
+    for name in ("stdout", "stderr"):
+        if (stream := getattr(sys, name)) is None:  # closed by the caller
+            setattr(sys, name, io.TextIOWrapper(io.BytesIO(), encoding="utf-8"))
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="spell")
+
+
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    """For a console that lacks a letter."""
+    assert isinstance(error, UnicodeEncodeError)
+    letter = error.object[error.start]
+    return _SPELLINGS.get(letter) or ascii(letter)[1:-1], error.start + 1
+
+
 def emit(result: _Result, as_json: bool, show: Callable[[_Result], None]) -> None:
-    if as_json:
+    try:
+        if as_json:
+            sys.stdout.flush()
+            sys.stdout.buffer.write(documents.pretty(result).encode() + b"\n")
+        else:
+            show(result)
         sys.stdout.flush()
-        sys.stdout.buffer.write(documents.pretty(result).encode() + b"\n")
-        sys.stdout.buffer.flush()
-    else:
-        show(result)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit would try again
+        if isinstance(error, BrokenPipeError):
+            return  # the reader has seen enough, as with `| head`
+        failure = f"The command was carried out, but its output was lost: {error.strerror}."
+        if not isinstance(result, Receipt):
+            raise StagesvcError(failure) from error
+        complain(failure)  # and succeed, or a script would send the stored values again
 
 
 def say(text: str = "", *, indent: str = "", stream: TextIO | None = None) -> None:

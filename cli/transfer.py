@@ -1,6 +1,5 @@
 """Commands that take files in and give them out."""
 
-import sys
 from typing import Annotated
 
 from stagesvc.cli.flags import Json, Lab, Name, argument, option
@@ -147,7 +146,6 @@ def _show_preview(receipt: ImportReceipt) -> None:
     say()
     say(f"Read {counted(receipt.reading.values, 'value')}; would add {receipt.added:,}.")
     show_warnings(receipt.warnings)
-    sys.stdout.flush()
 
 
 def _how_read(reading: Reading) -> str:

@@ -6,7 +6,7 @@ from decimal import ROUND_CEILING, Context
 
 def figure(value: float, digits: int = 4) -> str:
     """To a few significant digits, without an exponent unless it is huge or tiny."""
-    if 10 ** (digits - 1) <= abs(value) < 1e9:
+    if 10 ** (digits - 1) <= abs(value) < 1e15:
         return f"{value:,.0f}"
     return f"{value:.{digits}g}"
 
@@ -41,8 +41,14 @@ def percent(share: float) -> str:
         return "<0.01%"
     if 0.999905 < share < 1:
         return ">99.99%"
-    places = 2 if min(share, 1 - share) < 0.00995 else 1
+    is_stated = abs(share - round(share, 4)) < 1e-9  # such as a level of 1.25%
+    places = 2 if is_stated or min(share, 1 - share) < 0.00995 else 1
     return f"{100 * share:.{places}f}".rstrip("0").rstrip(".") + "%"
+
+
+def at_most(share: float) -> str:
+    """An error rate, rounded up beyond the accuracy of a probability so that it stays a bound."""
+    return percent(max(math.ceil((share - 1e-6) * 10_000), 1) / 10_000)
 
 
 def p_value(value: float, is_bound: bool = False) -> str:

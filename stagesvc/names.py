@@ -26,7 +26,7 @@ def fold(text: str) -> str:
 def quoted(value: object, width: int = 60) -> str:
     """A user's input, short and printable, for a message."""
     text = repr(value)
-    return text if len(text) <= width else text[: width - 1] + "…"
+    return text if len(text) <= width else f"{text[: width - 2]}…{text[-1]}"
 
 
 def is_printable(text: str) -> bool:

@@ -4,7 +4,7 @@ import importlib
 import pytest
 
 import stagesvc
-from stagesvc.figures import p_value, percent, size, to_scale
+from stagesvc.figures import at_most, p_value, percent, size, to_scale
 
 
 def test_the_public_names():
@@ -32,4 +32,5 @@ def test_figures_keep_what_matters():
     assert list(map(percent, shares)) == ["5%", "0.01%", "99.99%", ">99.99%", "<0.01%", "100%"]
     assert p_value(1e-6, is_bound=True) == "< 1e-06"
     assert p_value(1.4e-9, is_bound=True) == "< 2e-09"
+    assert list(map(at_most, (0.0125, 0.0500001, 0.05041))) == ["1.25%", "5%", "5.05%"]
     assert size(12 * 10**400) == "1.2e+401"

@@ -198,14 +198,14 @@ _CHECKS = (
     _Check(
         _trend,
         0.0,
-        "The values rise or fall with the order of recording in {where}. Either something drifted "
+        "In {where}, the values rise or fall with the order of recording. Either something drifted "
         "during the study, or the values were sorted before they were entered. The method assumes "
         "neither, so the verdict may be wrong.",
     ),
     _Check(
         _shift_between_stages,
         0.0,
-        "The values lie at a different level after the first stage in {where}. The method assumes "
+        "In {where}, the later values run higher or lower than the first stage. The method assumes "
         "that nothing changes between the stages: look for a new batch, instrument or operator.",
     ),
     _Check(

@@ -10,6 +10,7 @@ from stagesvc.names import (
     CELL_SEPARATOR,
     EFFECT_SEPARATOR,
     did_you_mean,
+    fold,
     listing,
     match,
     quoted,
@@ -64,8 +65,12 @@ class Layout:
             text = CELL_SEPARATOR.join(part.strip() for part in text.split(CELL_SEPARATOR))
         index = match(text, self.cells)
         if index is None:
+            # Levels in the wrong order are nearer in spelling to some other cell.
+            parts = sorted(fold(text).split(CELL_SEPARATOR))
+            reordered = [c for c in self.cells if sorted(fold(c).split(CELL_SEPARATOR)) == parts]
+            suggestion = did_you_mean(reordered[0] if reordered else text, self.cells)
             raise InputError(
-                f"There is no group {quoted(name)}.{did_you_mean(text, self.cells)} "
+                f"There is no group {quoted(name)}.{suggestion} "
                 f"The groups are {listing(self.cells)}.",
                 field=field,
             )

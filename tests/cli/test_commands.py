@@ -149,6 +149,26 @@ def test_a_two_way_status_is_a_grid(run):
     )
 
 
+def test_levels_in_the_wrong_order_suggest_their_own_cell(run):
+    run("create grid --factor temp=low,high --factor dose=1,2,3 --delta 0 --delta-star 1")
+    assert "Did you mean 'low/1'?" in run("log grid 1/low 3").err
+
+
+@pytest.mark.parametrize("ending", ["| true", ">/dev/full", ">&-"])
+def test_a_stored_value_is_a_success_whatever_becomes_of_the_output(run, ending):
+    run(SMALL)
+    command = f"set -o pipefail; {sys.executable} -m stagesvc log trial A 1 {ending}"
+    ended = subprocess.run(["bash", "-c", command], capture_output=True, text=True)
+    assert ended.returncode == 0 and "Traceback" not in ended.stderr
+    assert run("status trial --json").json["count"] == 1
+
+
+def test_a_console_without_greek_gets_the_letters_spelt_out():
+    command = [sys.executable, "-m", "stagesvc", "plan", "--groups", "2", *SOLVENT_DESIGN.split()]
+    printed = subprocess.check_output(command, env={**os.environ, "PYTHONIOENCODING": "ascii"})
+    assert b"delta*" in printed and b"alpha = 0.05" in printed
+
+
 def test_tokens_are_shown_once(run):
     secret = run("token add bench --role record").out.strip()
     assert run("token revoke bench --json").json["revoked_at"]

@@ -83,12 +83,12 @@ def test_slight_skewness_in_a_huge_sample_passes(rng):
 def test_drift_and_sorting_are_found(clean):
     clean[0] += np.linspace(0, 6, 40)
     clean[3].sort()
-    assert any("order of recording in groups 'g0' and 'g3'" in each for each in check(clean))
+    assert any("In groups 'g0' and 'g3', the values rise or fall" in each for each in check(clean))
 
 
 def test_a_shift_between_the_stages_is_found(clean):
     clean[1, 15:] += 3
-    assert any("level after the first stage in group 'g1'" in each for each in check(clean))
+    assert any("In group 'g1', the later values run" in each for each in check(clean))
 
 
 def test_a_change_of_scatter_is_found(clean):
