@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from stagesvc.figures import figure
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -26,7 +28,7 @@ class Figure:
             self.work,
             self.baseline,
             f"{_duration(self.seconds)} : {_duration(self.baseline_seconds)}{self.note}",
-            f"{ratio:.3g}× the {'speed' if self.as_speed else 'time'}",
+            f"{figure(ratio, 3)}× the {'speed' if self.as_speed else 'time'}",
             f"{'≥' if self.as_speed else '≤'} {self.target:g}×",
             "yes" if met else "**no**",
         )

@@ -9,6 +9,7 @@ from stagesvc.cli.plan_views import show_critical_values, show_plan, show_simula
 from stagesvc.cli.status_views import show_created
 from stagesvc.cli.terminal import complain, emit, progress_bar
 from stagesvc.experiments import outputs
+from stagesvc.experiments.keywords import for_a_chart
 from stagesvc.files.source import save
 from stagesvc.names import counted
 from stagesvc.plots import check_plot, save_plot
@@ -52,18 +53,16 @@ def plan_command(
     Example: `stagesvc plan --groups 4 --delta 0.5 --delta-star 1 --sd 1.5,1.8,2.4,0.9`
     """
     check_plot(plot)
+    keywords: dict[str, Any] = {
+        **layout | margins | source,
+        "sd": _one_or_each(numbers(sd, "sd")),
+        "pilot": pilot,
+        "cost": _one_or_each(numbers(cost, "cost")),
+        "budget": budget,
+        "best_n0": best_n0 or None,
+    }
     with progress_bar("Planning") as progress:
-        plan = computer.plan(
-            **layout,
-            **margins,
-            **source,
-            sd=_one_or_each(numbers(sd, "sd")),
-            pilot=pilot,
-            cost=_one_or_each(numbers(cost, "cost")),
-            budget=budget,
-            best_n0=best_n0 or bool(plot and (sd or pilot)) or None,
-            progress=progress,
-        )
+        plan = computer.plan(**for_a_chart(keywords) if plot else keywords, progress=progress)
     save_plot(plan, plot)
     emit(plan, json, show_plan)
 

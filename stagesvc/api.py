@@ -1,10 +1,18 @@
 """The functions that need no database. Their keywords are named as the flags are."""
 
-from typing import Unpack
+from typing import Any, Unpack
 
 from stagesvc.companions.results import Anom
 from stagesvc.experiments.calculator import Calculator
-from stagesvc.experiments.keywords import AnomFileKeywords, File, Path, PlanKeywords, Samples, Table
+from stagesvc.experiments.keywords import (
+    AnomFileKeywords,
+    File,
+    Path,
+    PlanKeywords,
+    Samples,
+    Table,
+    for_a_chart,
+)
 from stagesvc.plots import check_plot, save_plot
 from stagesvc.progress import Progress, silent
 from stagesvc.stats.results import Plan
@@ -32,7 +40,8 @@ def plan(
     0.1118
     """
     check_plot(plot)
-    result = _here.plan(table=table, pilot=pilot, progress=progress, **keywords)
+    given: dict[str, Any] = {"table": table, "pilot": pilot, **keywords}
+    result = _here.plan(**for_a_chart(given) if plot else given, progress=progress)
     save_plot(result, plot)
     return result
 

@@ -84,6 +84,12 @@ def only(kind: type[_Keywords], keywords: Mapping[str, object]) -> _Keywords:
     )
 
 
+def for_a_chart(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """A plan's chart shows cost against n₀ whenever there are standard deviations to go by."""
+    has_sds = any(keywords.get(key) is not None for key in ("sd", "pilot"))
+    return {**keywords, "best_n0": True} if has_sds else dict(keywords)
+
+
 def as_request(keywords: Mapping[str, object], kind: type) -> dict[str, Any]:
     """The keywords that have a value, under their own names. One that `kind` lacks is refused."""
     request: dict[str, Any] = {}

@@ -6,6 +6,7 @@ from stagesvc import checks
 from stagesvc.companions.results import Anom, Comparison, Description, TestResult
 from stagesvc.errors import InputError
 from stagesvc.experiments import keywords, outputs
+from stagesvc.experiments.keywords import for_a_chart
 from stagesvc.experiments.results import Conclusion
 from stagesvc.files.options import ReadKeywords
 from stagesvc.http import shapes
@@ -42,9 +43,10 @@ def plan(call: Call) -> Plan:
     in_worker=True,
 )
 def plan_chart(call: Call) -> Download:
-    """Draw a plan's power against the spread, and with `best_n0` its cost against n0."""
+    """Draw a plan's power against the spread, and with `sd` its cost against n0."""
     format = checks.choice(call.received.path["format"], "format", outputs.CHART_FORMATS)
-    return Download(chart_file(call.service.plan(**call.body), format), format, "plan")
+    plan = call.service.plan(**for_a_chart(call.body))
+    return Download(chart_file(plan, format), format, "plan")
 
 
 @planning.post(

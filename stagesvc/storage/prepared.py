@@ -33,7 +33,10 @@ class Prepared:
     def _execute(self, connection: Connection, parameters: dict[str, object]) -> Any:
         compiled = self._by_dialect.get(connection.dialect.name) or self._compile(connection)
         values = compiled.constants | parameters
-        return driver_of(connection).execute(
+        # psycopg sets a cursor up anew for each other statement, so each keeps its own.
+        if (cursor := connection.info.get(self)) is None:
+            cursor = connection.info[self] = driver_of(connection).cursor()
+        return cursor.execute(
             compiled.sql, values if compiled.order is None else [values[n] for n in compiled.order]
         )
 

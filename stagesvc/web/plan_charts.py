@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from stagesvc.figures import figure, percent, with_unit
+from stagesvc.figures import at_most, figure, percent, with_unit
 from stagesvc.stats.forecasts import FirstStageOption, PowerCurve
 from stagesvc.stats.results import EffectPlan, Plan
 from stagesvc.web.canvas import BLUE, COOL_TINT, INK, VERMILION, WARM_TINT, Chart
@@ -41,7 +41,7 @@ def power_chart(plan: Plan, unit: str | None = None, spell: Callable[[str], str]
 
     sentences = [
         f"{f'For {effect.name}, the' if is_factorial else 'The'} chance of the verdict "
-        f"“different” is at most {percent(effect.level)} at a spread of "
+        f"“different” is at most {at_most(effect.level)} at a spread of "
         f"{with_unit(effect.delta, unit)} and rises to {percent(effect.power)} at "
         f"{with_unit(effect.delta_star, unit)}."
         for effect in effects

@@ -40,6 +40,7 @@ def _environment() -> Environment:
         to_scale=figures.to_scale,
         size=figures.size,
         percent=figures.percent,
+        at_most=figures.at_most,
         p_value=figures.p_value,
         with_unit=figures.with_unit,
         counted=names.counted,
