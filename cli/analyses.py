@@ -1,5 +1,6 @@
 """Commands that analyse finished data."""
 
+import os
 from functools import partial
 from typing import Annotated, Any, get_args
 
@@ -31,7 +32,10 @@ from stagesvc.companions.options import (
     Selection,
     TestName,
 )
+from stagesvc.errors import FileError
 from stagesvc.experiments.calculator import Calculator
+from stagesvc.files.source import STANDARD_STREAM
+from stagesvc.names import quoted
 from stagesvc.plots import check_plot, save_plot
 from stagesvc.stats.design import DEFAULT_ALPHA
 
@@ -56,8 +60,15 @@ _Seed = Annotated[
 ]
 
 
-def _analyst(experiment: _Experiment = None, db: Db = None, server: Server = None) -> Calculator:
+def _analyst(
+    file: _File = None, experiment: _Experiment = None, db: Db = None, server: Server = None
+) -> Calculator:
     """A file is analysed here, whatever the environment says, unless --server is given."""
+    is_bare_name = file not in (None, STANDARD_STREAM) and not set(str(file)) & set("./")
+    if is_bare_name and not os.access(str(file), os.F_OK):
+        raise FileError(
+            f"There is no file {quoted(file)}. For a finalized experiment, give --experiment NAME."
+        )
     return Calculator() if experiment is None and server is None else open_service(db, server)
 
 

@@ -149,8 +149,8 @@ def manly_model(diagnosis: Diagnosis) -> str | None:
     return (
         "Manly's tests assume that one fixed set of values was dealt out to the groups and then "
         f"rescaled. Here {spread_text(diagnosis)}: if the groups are independent samples, a 5% "
-        "test can find a false difference 10 to 17% of the time. Use --test james or "
-        "--test permutation-welch."
+        "test finds a false difference more often than that: up to 17% of the time at a ratio of "
+        "8. Use --test james or --test permutation-welch."
     )
 
 

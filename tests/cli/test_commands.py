@@ -126,6 +126,7 @@ def test_negative_numbers_are_taken_as_typed(run):
         ("export trial -o nowhere/trial.json", 2, "folder"),
         ("status trial --db x.db --server http://127.0.0.1", 2, "not both"),
         ("analyze", 2, "--experiment"),
+        ("analyze trial", 2, "--experiment"),
         ("analyze --experiment trial", 1, "finalize"),
         (f"analyze {solvents.STAGE_ONE} --test welsh", 2, "Did you mean 'welch'"),
         (f"analyze {solvents.STAGE_ONE} --delta 1", 2, "single-stage"),
