@@ -1,7 +1,8 @@
 """Finding stored observations in one column of a file. Positions count its empty rows too."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from stagesvc.experiments.stored import Stored
@@ -20,9 +21,9 @@ class Stray(NamedTuple):
 
 
 def from_the_top(
-    stored: Stored, ids: Sequence[int], values: Sequence[float], logged: Iterable[int]
+    stored: Stored, ids: Sequence[int], values: Sequence[float], logged: Mapping[float, int]
 ) -> Found | Stray:
-    """All of `ids`, an earlier state of this very column."""
+    """All of `ids`, an earlier state of this very column. `logged` gives ids by value."""
     found = _in_place(stored, ids, values)
     return _in_sequence(stored, ids, values, logged) if found is None else found
 
@@ -39,18 +40,19 @@ def _in_place(stored: Stored, ids: Sequence[int], values: Sequence[float]) -> Fo
 
 
 def _in_sequence(
-    stored: Stored, ids: Sequence[int], values: Sequence[float], logged: Iterable[int]
+    stored: Stored, ids: Sequence[int], values: Sequence[float], logged: Mapping[float, int]
 ) -> Found | Stray:
     """In order, whatever became of the empty rows. Only logged values may have come between."""
     found: Found = {}
-    spare = {stored.value(id): id for id in logged}
+    used: set[float] = set()
     filled = (position for position, value in enumerate(values) if not math.isnan(value))
     position = next(filled, None)
     for id in filter(None, ids):
         while position is not None and not stored.has_value(id, values[position]):
-            if stored.is_void(id) or values[position] not in spare:
+            if stored.is_void(id) or values[position] not in logged or values[position] in used:
                 break
-            found[position] = spare.pop(values[position])
+            found[position] = logged[values[position]]
+            used.add(values[position])
             position = next(filled, None)
         if position is not None and stored.has_value(id, values[position]):
             found[position] = id
@@ -60,14 +62,28 @@ def _in_sequence(
     return found
 
 
-def as_a_block(
-    stored: Stored, ids: Sequence[int], values: Sequence[float], free: Sequence[int]
-) -> Found | None:
-    """All of `ids` one after another, anywhere among the `free` positions."""
-    needed = sum(not stored.is_void(id) for id in ids)
+class Remainder:
+    """The part of a column that is new, as far as is known."""
+
+    def __init__(self, values: Sequence[float], taken: Found) -> None:
+        self.values = values
+        self.positions = [
+            at for at, value in enumerate(values) if at not in taken and not math.isnan(value)
+        ]
+
+    @cached_property
+    def distinct(self) -> set[float]:
+        return {self.values[position] for position in self.positions}
+
+
+def as_a_block(stored: Stored, ids: Sequence[int], rest: Remainder) -> Found | None:
+    """All of `ids` one after another, anywhere in the remainder."""
+    needed = [id for id in ids if not stored.is_void(id)]
+    if any(stored.forms(id).isdisjoint(rest.distinct) for id in needed):
+        return None
     steps = 0
-    for start in range(len(free) - needed + 1):
-        found, is_whole = _follow(stored, ids, 0, values, free, start)
+    for start in range(len(rest.positions) - len(needed) + 1):
+        found, is_whole = _follow(stored, ids, 0, rest, start)
         if is_whole:
             return found
         if (steps := steps + len(found) + 1) > _MOST_STEPS:
@@ -75,15 +91,13 @@ def as_a_block(
     return None
 
 
-def as_the_opening(
-    stored: Stored, ids: Sequence[int], values: Sequence[float], free: Sequence[int]
-) -> tuple[Found, bool]:
-    """The longest stretch of `ids` with which the `free` positions begin, and whether it runs on
+def as_the_opening(stored: Stored, ids: Sequence[int], rest: Remainder) -> tuple[Found, bool]:
+    """The longest stretch of `ids` with which the remainder begins, and whether it runs on
     to the last of them."""
     best: tuple[Found, bool] = ({}, False)
     steps = 0
-    for first in range(len(ids) if free else 0):
-        found, reaches_end = _follow(stored, ids, first, values, free, 0)
+    for first in range(len(ids) if rest.positions else 0):
+        found, reaches_end = _follow(stored, ids, first, rest, 0)
         if found and (len(found), reaches_end) > (len(best[0]), best[1]):
             best = found, reaches_end
         if reaches_end or (steps := steps + len(found) + 1) > _MOST_STEPS:
@@ -95,10 +109,10 @@ def _follow(
     stored: Stored,
     ids: Sequence[int],
     first: int,
-    values: Sequence[float],
-    free: Sequence[int],
+    rest: Remainder,
     start: int,
 ) -> tuple[Found, bool]:
+    values, free = rest.values, rest.positions
     found: Found = {}
     for index in range(first, len(ids)):
         id, next_free = ids[index], start + len(found)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from stagesvc.errors import ConflictError
 from stagesvc.experiments import alignment
-from stagesvc.experiments.alignment import Found, Stray
+from stagesvc.experiments.alignment import Found, Remainder, Stray
 from stagesvc.experiments.archive import Source
 from stagesvc.experiments.resemblance import (
     BEYOND_CHANCE,
@@ -38,7 +38,9 @@ class Recognition:
         self._tie_chance = tie_chance(*self._readings)
         self._doubtful: list[Found] = []
         self._matched: set[int] = set()
-        self._origins: list[Source] = []
+        self._origin: Source | None = None
+        self._strays: list[tuple[Source, Column, Stray]] = []
+        self._remainders: dict[int, Remainder] = {}
         self.places: list[Found] = [{} for _ in columns]
         self.continued: Source | None = None
         """The earlier import that this file has grown from."""
@@ -50,22 +52,21 @@ class Recognition:
 
     def refuse_repeat(self) -> None:
         """For an import with neither --sync nor --append."""
-        if source := next(iter(self._origins), None) or self._resembled():
+        if source := self._origin or self._resembled():
             raise ConflictError(
-                f"This file repeats values {_origin(source)}, so nothing was added. If it is the "
+                f"This file repeats values {_whence(source)}, so nothing was added. If it is the "
                 "same sheet, perhaps with more rows, use --sync to add only its new values. If "
                 "these are new measurements that happen to agree, use --append to add them all."
             )
 
     def refuse_changes(self) -> None:
         """For --sync."""
-        for source in self._stored.imports:
-            stray = self._align(source)
-            if isinstance(stray, tuple) and self._is_same_sheet(source):
-                raise self._differs(source, *stray)
+        for source, column, stray in self._strays:
+            if self._is_same_sheet(source):
+                raise self._differs(source, column, stray)
         if resembled := self._resembled():
             raise ConflictError(
-                f"Some of this file's values repeat ones {_origin(resembled)}, but only in part, "
+                f"Some of this file's values repeat ones {_whence(resembled)}, but only in part, "
                 "in another order or to other digits, so --sync cannot tell which are new. Nothing "
                 "was added. Import a copy without the stored values, or use --append if all of "
                 "them are new measurements."
@@ -95,6 +96,8 @@ class Recognition:
                 # What the whole has beyond an import may be a few values, equal by chance.
                 if gain > 0 and (source.number or are_telling(gain, *self._readings)):
                     best, most = (source, places), most + gain
+            elif source.number:
+                self._strays.append((source, *places))
         if best is not None:
             self._take(*best)
             self.continued = best[0] if best[0].number else None
@@ -104,12 +107,11 @@ class Recognition:
         sought = self._unmatched(source)
         blocks, chance = [], 1.0
         for cell, ids in enumerate(sought):
-            free = self._free(cell) if ids else []
-            found = alignment.as_a_block(self._stored, ids, self._columns[cell].values, free)
-            if found is None:
+            rest = self._remainder(cell)
+            if (found := alignment.as_a_block(self._stored, ids, rest)) is None:
                 return
             blocks.append(found)
-            chance *= self._chance(found, tries=len(free) - len(found) + 1)
+            chance *= self._chance(found, tries=len(rest.positions) - len(found) + 1)
         if chance < BEYOND_CHANCE:
             self._take(source, blocks)
         elif chance < _WORTH_A_WARNING:
@@ -122,9 +124,7 @@ class Recognition:
         latest: list[Found] = []  # too short to tell alone, but ending with the last one logged
         is_all = True
         for cell, ids in enumerate(self._unmatched(logged)):
-            free = self._free(cell) if ids else []
-            values = self._columns[cell].values
-            found, reaches_end = alignment.as_the_opening(self._stored, ids, values, free)
+            found, reaches_end = alignment.as_the_opening(self._stored, ids, self._remainder(cell))
             is_clear = self._chance(found, tries=len(ids)) < BEYOND_CHANCE
             clear.append(found if is_clear else {})
             latest.append(found if reaches_end and not is_clear else {})
@@ -141,7 +141,7 @@ class Recognition:
         """Something stored, and not found, that the new values are too much like."""
         new = Values(
             [
-                [column.values[position] for position in self._free(cell)]
+                [column.values[position] for position in self._remainder(cell).positions]
                 for cell, column in enumerate(self._columns)
             ]
         )
@@ -174,11 +174,10 @@ class Recognition:
         return bool(has_its_name and not is_renewed and not self._matched)
 
     def _align(self, source: Source) -> list[Found] | tuple[Column, Stray]:
-        logged = self._stored.logged.places
         places = []
         for cell, (ids, column) in enumerate(zip(source.places, self._columns, strict=True)):
-            spare = logged[cell] if source.number else ()
-            found = alignment.from_the_top(self._stored, ids, column.values, spare)
+            logged = self._stored.logged_by_value[cell] if source.number else {}
+            found = alignment.from_the_top(self._stored, ids, column.values, logged)
             if isinstance(found, Stray):
                 return column, found
             places.append(found)
@@ -189,16 +188,16 @@ class Recognition:
             ours.update(found)
             self._matched.update(found.values())
         if any(places):
-            self._origins.append(source)
+            self._origin = self._origin or source
+            self._remainders.clear()
 
     def _unmatched(self, source: Source) -> list[list[int]]:
         return [[id for id in ids if id and id not in self._matched] for ids in source.places]
 
-    def _free(self, cell: int) -> list[int]:
-        """The positions of the column's values that are new, as far as is known."""
-        taken = self.places[cell]
-        values = enumerate(self._columns[cell].values)
-        return [place for place, value in values if place not in taken and not math.isnan(value)]
+    def _remainder(self, cell: int) -> Remainder:
+        if cell not in self._remainders:
+            self._remainders[cell] = Remainder(self._columns[cell].values, self.places[cell])
+        return self._remainders[cell]
 
     def _chance(self, found: Found, tries: int) -> float:
         return min(tries * self._tie_chance ** len(found), 1.0) if found else 1.0
@@ -210,7 +209,7 @@ class Recognition:
             else f"row {column.rows[stray.position]} has {exact(column.values[stray.position])}"
         )
         return ConflictError(
-            f"This file differs from the values {_origin(source)}: observation {stray.id} of "
+            f"This file differs from the values {_whence(source)}: observation {stray.id} of "
             f"{quoted(column.name)} is {exact(self._stored.value(stray.id))}, but {instead}. "
             "Nothing was added. Put the file's earlier rows back as they were, or use `correct` or "
             "`void` if the stored value is the wrong one. If all of the file's values are new "
@@ -218,7 +217,7 @@ class Recognition:
         )
 
 
-def _origin(source: Source) -> str:
+def _whence(source: Source) -> str:
     if not source.number:
         return "that the experiment already holds"
     return "stored by an earlier import" + (

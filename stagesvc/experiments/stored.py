@@ -4,6 +4,7 @@ import math
 from array import array
 from collections import defaultdict
 from collections.abc import Container, Iterable, Sequence
+from functools import cached_property
 
 from stagesvc.experiments.archive import Source
 from stagesvc.experiments.lifecycle import Row
@@ -38,11 +39,19 @@ class Stored:
         self.logged = Source(number=0, places=tuple(logged))
 
     def has_value(self, id: int, value: float) -> bool:
+        return self._recorded[id] == value or value in self.forms(id)
+
+    def forms(self, id: int) -> set[float]:
         """The file may or may not have followed a correction. A spreadsheet keeps 15 digits."""
-        if self._recorded[id] == value:
-            return True
-        known = (self._recorded[id], *self._later.get(id, ()))
-        return any(value in (each, float(f"{each:.15g}")) for each in known if each is not None)
+        known = [
+            each for each in (self._recorded[id], *self._later.get(id, ())) if each is not None
+        ]
+        return {*known, *(float(f"{each:.15g}") for each in known)}
+
+    @cached_property
+    def logged_by_value(self) -> list[dict[float, int]]:
+        """For each cell, the id of the last logged observation with each value."""
+        return [{self.value(id): id for id in ids} for ids in self.logged.places]
 
     def is_void(self, id: int) -> bool:
         return None in self._later.get(id, ())
