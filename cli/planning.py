@@ -55,9 +55,9 @@ def plan_command(
     check_plot(plot)
     keywords: dict[str, Any] = {
         **layout | margins | source,
-        "sd": _one_or_each(numbers(sd, "sd")),
+        "sd": numbers(sd, "sd"),
         "pilot": pilot,
-        "cost": _one_or_each(numbers(cost, "cost")),
+        "cost": numbers(cost, "cost"),
         "budget": budget,
         "best_n0": best_n0 or None,
     }
@@ -118,8 +118,8 @@ def simulate_command(
             **layout,
             **margins,
             **source,
-            means=_one_or_each(numbers(means, "means")),
-            sd=_one_or_each(numbers(sd, "sd")),
+            means=numbers(means, "means"),
+            sd=numbers(sd, "sd"),
             errors=errors,
             cap=cap,
             progress=progress,
@@ -162,10 +162,6 @@ def table_command(
         complain(f"Wrote {counted(len(rows), 'row')} to {output}.")
     if json or output is None:
         emit({"rows": rows}, json, lambda _: show_critical_values(rows))
-
-
-def _one_or_each(values: list[float] | None) -> float | list[float] | None:
-    return values[0] if values is not None and len(values) == 1 else values
 
 
 def _whole(values: list[float] | None) -> list[Any] | None:

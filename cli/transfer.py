@@ -10,11 +10,9 @@ from stagesvc.errors import ConflictError, InputError
 from stagesvc.experiments.results import ImportReceipt, Status
 from stagesvc.figures import exact, size
 from stagesvc.files.dataset import Reading
-from stagesvc.files.options import DECIMAL_MARKS, DELIMITERS
+from stagesvc.files.options import MARK_NAMES
 from stagesvc.files.source import STANDARD_STREAM
 from stagesvc.names import counted, listing, quoted
-
-_MARKS: dict[str | None, str] = {mark: name for name, mark in (DELIMITERS | DECIMAL_MARKS).items()}
 
 
 def import_command(
@@ -152,8 +150,8 @@ def _how_read(reading: Reading) -> str:
     details = {
         "sheet": reading.sheet and quoted(reading.sheet),
         "encoding": reading.encoding,
-        "delimiter": _MARKS.get(reading.delimiter, reading.delimiter),
-        "decimal": _MARKS.get(reading.decimal),
+        "delimiter": MARK_NAMES.get(reading.delimiter or "", reading.delimiter),
+        "decimal": MARK_NAMES.get(reading.decimal or ""),
         "header in row": reading.header_row,
     }
     found = ", ".join(f"{label} {value}" for label, value in details.items() if value)

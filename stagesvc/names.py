@@ -49,6 +49,11 @@ def clean_name(name: object, what: str, field: str) -> str:
     return cleaned
 
 
+def fits_a_url(name: str) -> bool:
+    """Whether the name can be one part of a path, and lead nowhere else."""
+    return "/" not in name and name not in ("", ".", "..")
+
+
 def match(name: str, known: Sequence[str]) -> int | None:
     """Where `name` stands in `known`: as spelt, or else by a spelling that only one name shares.
 

@@ -31,7 +31,7 @@ from stagesvc.stats.design import TableRow
 from stagesvc.stats.forecasts import Simulation, TableKeywords
 from stagesvc.stats.results import Plan
 
-_Result = TypeVar("_Result", Description, TestResult, Conclusion, Comparison, Anom)
+_Result = TypeVar("_Result", bound=Description | TestResult | Conclusion | Comparison | Anom)
 
 
 @dataclass(frozen=True)
@@ -99,8 +99,7 @@ class Calculator:
         """Test whether the means differ. The test `single-stage` gives a decision."""
         request = as_request(keywords, AnalyzeFileKeywords)
         subject, settings = _prepare(data, experiment, request, progress)
-        result = self._analyze(subject, settings, progress)
-        return replace(result, warnings=subject.notes + result.warnings)
+        return _with_notes(self._analyze(subject, settings, progress), subject)
 
     def compare(
         self,

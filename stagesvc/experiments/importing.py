@@ -21,8 +21,9 @@ from stagesvc.experiments.recording import screen
 from stagesvc.experiments.repeats import Recognition
 from stagesvc.experiments.results import ImportedGroup, ImportReceipt
 from stagesvc.experiments.stored import Stored
+from stagesvc.files.account import in_rows
 from stagesvc.files.dataset import Column, Dataset
-from stagesvc.names import listing, quoted
+from stagesvc.names import quoted
 from stagesvc.progress import Progress
 from stagesvc.storage.observations import BATCH
 
@@ -138,11 +139,11 @@ def _check_stages(ledger: Ledger, parts: Sequence[_Part]) -> None:
         claimed = np.asarray(part.column.stages)[part.new]
         actual = np.where(tally.size + np.arange(len(part.new)) < n0, 1, 2)
         if len(wrong := np.flatnonzero((claimed != 0) & (claimed != actual))):
-            rows = [str(part.column.rows[position]) for position in part.new[wrong]]
+            rows = [part.column.rows[position] for position in part.new[wrong]]
             first = int(wrong[0])
             raise FileError(
                 f"The stage column conflicts with the order of the rows in "
-                f"{quoted(part.column.name)}, at row{'s' * (len(rows) > 1)} {listing(rows)}. Row "
+                f"{quoted(part.column.name)}, at {in_rows(rows)}. Row "
                 f"{rows[0]} says stage {claimed[first]}, but it would be the group's value number "
                 f"{tally.size + first + 1:,}, and stage one is the first {n0:,}. Nothing was "
                 "added. Put the rows in the order of measurement, or use --ignore-stage.",

@@ -13,7 +13,7 @@ from stagesvc.errors import ConflictError, InputError, LimitError, NotFoundError
 from stagesvc.experiments.archive import Replay, Source
 from stagesvc.experiments.lifecycle import Row, Tally, samples_of, status_of, tally_of
 from stagesvc.experiments.results import Conclusion, Entry, EntryKind, Protocol, Status
-from stagesvc.names import clean_name, did_you_mean, is_printable, quoted, tidy
+from stagesvc.names import clean_name, did_you_mean, fits_a_url, is_printable, quoted, tidy
 from stagesvc.stats.layout import Layout
 from stagesvc.storage import experiments, observations
 from stagesvc.storage.experiments import ExperimentRow
@@ -26,7 +26,7 @@ def now() -> str:
 def new_name(name: object, what: str) -> str:
     """The name of an experiment or token, which must fit in one part of a URL."""
     cleaned = clean_name(name, what, "name")
-    if "/" in cleaned or cleaned in (".", ".."):
+    if not fits_a_url(cleaned):
         raise InputError(
             f"{what} cannot contain '/' or be '.' or '..', because it is part of a web address. "
             "Use '-' instead.",

@@ -18,6 +18,7 @@ Treatment = Literal["keep", "skip"]
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
+MARK_NAMES = {mark: name for name, mark in (DELIMITERS | DECIMAL_MARKS).items()}
 
 
 class ReadKeywords(TypedDict, total=False):

@@ -32,7 +32,7 @@ from stagesvc.experiments.results import (
 )
 from stagesvc.http.channel import Change, Channel, Message
 from stagesvc.http.protocol import RESTORE_PATH, CriticalValues, TokenList
-from stagesvc.names import is_printable, tidy
+from stagesvc.names import fits_a_url, is_printable, tidy
 from stagesvc.progress import Progress
 from stagesvc.stats.design import TableRow
 from stagesvc.stats.forecasts import Simulation
@@ -176,8 +176,7 @@ class Client(Service):
 
     def _path(self, name: str, *rest: str) -> str:
         name = tidy(str(name))
-        fits = len(name) <= limits.MAX_NAME_LENGTH and is_printable(name) and "/" not in name
-        if not fits or name in ("", ".", ".."):
+        if not (len(name) <= limits.MAX_NAME_LENGTH and is_printable(name) and fits_a_url(name)):
             # No experiment has such a name, and in a path it could lead to another one. Asked
             # in a body, the server raises its own NotFoundError, with the nearest name.
             self._describe(Subject(experiment=name))

@@ -29,9 +29,6 @@ _CHOICES = {
 }
 _TEXTS = ("sheet", "encoding", "group_column", "value_column")
 _LISTS = ("factor_columns", "columns")
-_MARK_NAMES = {
-    mark: name for name, mark in (*options.DELIMITERS.items(), *options.DECIMAL_MARKS.items())
-}
 # The server keeps nothing between the two steps, so the preview carries the file within it.
 _LARGEST_CARRIED = 8 * 1024 * 1024
 
@@ -101,7 +98,7 @@ def _form(
         carried=base64.b64encode(upload.content).decode() if upload and is_carried else None,
         choices=_CHOICES,
         typed_settings=(*_TEXTS, *_LISTS, "header_row"),
-        mark_names=_MARK_NAMES,
+        mark_names=options.MARK_NAMES,
     )
 
 
