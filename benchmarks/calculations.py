@@ -8,7 +8,7 @@ import scipy.stats
 
 import stagesvc
 from benchmarks.measuring import Figure, race
-from stagesvc.stats.planning import clear_caches
+from stagesvc.stats.spread.planning import clear_caches
 
 
 def _solvent_plan(groups: int = 4) -> None:

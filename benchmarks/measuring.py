@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from stagesvc.figures import figure
+from stagesvc.number_formatting import figure
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from stagesvc.experiments.results import (
     Observation,
     ObservationPage,
 )
-from stagesvc.figures import exact, size
+from stagesvc.number_formatting import exact, size
 
 _Page = TypeVar("_Page", ExperimentPage, HistoryPage, ObservationPage)
 

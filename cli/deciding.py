@@ -2,12 +2,12 @@
 
 from typing import Annotated
 
-from stagesvc.cli.decision_views import show_conclusion, show_outlook
 from stagesvc.cli.flags import Json, Lab, Name, option
 from stagesvc.cli.terminal import emit, say
+from stagesvc.cli.views import show_decision, views_of
 from stagesvc.errors import ConflictError
 from stagesvc.experiments.results import Verification
-from stagesvc.files.source import STANDARD_STREAM
+from stagesvc.files.disk import STANDARD_STREAM
 from stagesvc.names import quoted
 
 
@@ -32,9 +32,10 @@ def finalize_command(
     Example: `stagesvc finalize trial`
     """
     if dry_run:
-        emit(lab.outlook(name), json, show_outlook)
+        outlook = lab.outlook(name)
+        emit(outlook, json, views_of(outlook.question).show_outlook)
     else:
-        emit(lab.finalize(name, cut_short=cut_short, reason=reason), json, show_conclusion)
+        emit(lab.finalize(name, cut_short=cut_short, reason=reason), json, show_decision)
 
 
 def report_command(

@@ -4,10 +4,10 @@ import tempfile
 from importlib.resources import files
 from pathlib import Path
 
-from stagesvc.cli.decision_views import show_conclusion
 from stagesvc.cli.flags import Json
-from stagesvc.cli.status_views import show_created, show_status
 from stagesvc.cli.terminal import emit, say
+from stagesvc.cli.views import show_decision
+from stagesvc.cli.views.status import show_created, show_status
 from stagesvc.connection import connect
 
 _NAME = "solvents"
@@ -48,7 +48,7 @@ def demo_command(json: Json = False) -> None:
         _step("3. Record stage two")
         show_status(second)
         _step("4. Decide (stagesvc finalize)")
-    emit(conclusion, json, show_conclusion)
+    emit(conclusion, json, show_decision)
 
 
 def _step(title: str) -> None:

@@ -8,12 +8,10 @@ from typing import Annotated, Any
 
 import typer
 
-from stagesvc import checks
 from stagesvc.connection import connect, is_server_url, open_database
-from stagesvc.errors import InputError, LimitError
+from stagesvc.errors import InputError
 from stagesvc.experiments.calculator import Calculator
 from stagesvc.experiments.interface import Service
-from stagesvc.names import quoted
 
 
 @dataclass(frozen=True)
@@ -64,26 +62,6 @@ def option(help: str, *names: str, metavar: str | None = None, panel: str | None
 
 def argument(metavar: str, help: str) -> Any:
     return typer.Argument(metavar=metavar, help=help, show_default=False)
-
-
-def split(text: str | None) -> list[str] | None:
-    return None if text is None else [part.strip() for part in text.split(",")]
-
-
-def numbers(text: str | None, field: str) -> list[float] | None:
-    """From "1.5,2,2.5"."""
-    if text is None:
-        return None
-    try:
-        return [checks.typed_number(part, field) for part in text.split(",")]
-    except LimitError:
-        raise
-    except InputError as error:
-        raise InputError(
-            f"{checks.flag(field)} takes finite numbers with commas between them, such as 1.5,2, "
-            f"not {quoted(text)}.",
-            field=field,
-        ) from error
 
 
 _WHERE = "Where the experiments are"

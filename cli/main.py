@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from stagesvc.cli.flags import with_flag_groups
-from stagesvc.cli.terminal import complain, prepare_streams
+from stagesvc.cli.terminal import complain, in_flags, prepare_streams
 from stagesvc.errors import InputError, StagesvcError
 from stagesvc.version import __version__
 
@@ -110,5 +110,5 @@ def run(arguments: list[str]) -> None:
     try:
         build_app(known)(arguments, prog_name="stagesvc")
     except StagesvcError as error:
-        complain(f"Error: {error.message}")
+        complain(f"Error: {in_flags(error.message)}")
         sys.exit(BAD_INPUT if isinstance(error, InputError) else REFUSED)

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from stagesvc import checks
 from stagesvc.cli.flags import Json, Lab, Name, argument, option
-from stagesvc.cli.status_views import show_amendment, show_receipt, show_status
 from stagesvc.cli.terminal import emit
+from stagesvc.cli.views.status import show_amendment, show_receipt, show_status
 from stagesvc.errors import InputError
 from stagesvc.names import quoted
 

@@ -32,7 +32,7 @@ def serve_command(
 
     Example: `stagesvc serve --port 8000`
     """
-    from stagesvc.http.server import serve
+    from stagesvc.http.server.serving import serve
 
     location = (os.environ.get("STAGESVC_DB") or None) if db is None else db
     serve(

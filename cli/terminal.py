@@ -16,6 +16,7 @@ from stagesvc import documents
 from stagesvc.errors import StagesvcError
 from stagesvc.experiments.results import Receipt
 from stagesvc.progress import Progress, silent
+from stagesvc.settings import as_flag, spell
 
 _Result = TypeVar("_Result")
 _WIDEST = 100
@@ -81,11 +82,16 @@ def complain(text: str) -> None:
     say(text, stream=sys.stderr)
 
 
+def in_flags(message: str) -> str:
+    """A message of the service, with its settings spelt as flags."""
+    return spell(message, as_flag)
+
+
 def show_warnings(warnings: Sequence[str]) -> None:
     if warnings:
         say()
     for warning in warnings:
-        say(f"Warning: {warning}", indent="  ")
+        say(f"Warning: {in_flags(warning)}", indent="  ")
 
 
 def show_table(

@@ -1,18 +1,18 @@
 """Commands that take files in and give them out."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from stagesvc.cli.flags import Json, Lab, Name, argument, option
-from stagesvc.cli.reading_flags import ReadingFlags
-from stagesvc.cli.status_views import added, show_status
+from stagesvc.cli.setting_flags import flags_of
 from stagesvc.cli.terminal import complain, emit, progress_bar, say, show_table, show_warnings
+from stagesvc.cli.views.status import added, show_status
 from stagesvc.errors import ConflictError, InputError
 from stagesvc.experiments.results import ImportReceipt, Status
-from stagesvc.figures import exact, size
 from stagesvc.files.dataset import Reading
-from stagesvc.files.options import MARK_NAMES
-from stagesvc.files.source import STANDARD_STREAM
+from stagesvc.files.disk import STANDARD_STREAM
+from stagesvc.files.options import MARK_NAMES, ReadKeywords
 from stagesvc.names import counted, listing, quoted
+from stagesvc.number_formatting import exact, size
 
 
 def import_command(
@@ -20,7 +20,7 @@ def import_command(
     file: Annotated[
         str, argument("FILE", "CSV, TSV, xlsx, JSON or JSON Lines; - for standard input.")
     ],
-    reading: ReadingFlags,
+    reading: Annotated[dict[str, Any], flags_of(ReadKeywords)],
     lab: Lab,
     sync: Annotated[
         bool, option("The file grew since its last import: add only its new values.", "--sync")

@@ -24,10 +24,10 @@ from stagesvc.errors import (
 )
 from stagesvc.experiments.archive import Archive
 from stagesvc.experiments.interface import Service
-from stagesvc.experiments.results import Conclusion, ImportReceipt, Receipt, Status
+from stagesvc.experiments.results import ImportReceipt, Receipt, Status
 from stagesvc.stats.design import TableRow
 from stagesvc.stats.forecasts import Simulation
-from stagesvc.stats.results import Plan
+from stagesvc.stats.spread.results import Conclusion, Plan
 from stagesvc.version import __version__
 
 __all__ = [

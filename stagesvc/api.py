@@ -10,12 +10,12 @@ from stagesvc.experiments.keywords import (
     Path,
     PlanKeywords,
     Samples,
-    Table,
+    TableFile,
     for_a_chart,
 )
 from stagesvc.plots import check_plot, save_plot
 from stagesvc.progress import Progress, silent
-from stagesvc.stats.results import Plan
+from stagesvc.stats.question import AnyPlan
 
 _here = Calculator()
 
@@ -28,12 +28,12 @@ compare = _here.compare
 
 def plan(
     *,
-    table: Table | None = None,
+    table: TableFile | None = None,
     pilot: File | Samples | None = None,
     plot: Path | None = None,
     progress: Progress = silent,
     **keywords: Unpack[PlanKeywords],
-) -> Plan:
+) -> AnyPlan:
     """Plan a two-stage study (Chen, Chen & Ding, 2000). With `sd` or `pilot`, forecast its cost.
 
     >>> round(plan(groups=4, n0=15, delta=0.5, delta_star=1, power=0.85).z, 4)

@@ -2,24 +2,21 @@
 
 import math
 import numbers
+import os
 from collections.abc import Collection, Iterable, Mapping
 from typing import TypeVar
 
 from stagesvc import limits
 from stagesvc.errors import InputError, LimitError
 from stagesvc.names import did_you_mean, is_printable, quoted, tidy
+from stagesvc.settings import mention
 
 _Choice = TypeVar("_Choice", bound=str)
 
 
-def flag(field: str) -> str:
-    """A keyword as the command line spells it; messages use this spelling everywhere."""
-    return "--" + field.replace("_", "-")
-
-
 def number(value: object, field: str, label: str | None = None) -> float:
     """A finite number of a size that can be squared."""
-    label = label or flag(field)
+    label = label or mention(field)
     if isinstance(value, bool) or not isinstance(value, numbers.Number):
         raise InputError(f"{label} must be a number, not {quoted(value)}.", field=field)
     try:
@@ -54,16 +51,18 @@ def typed_number(text: str, field: str) -> float:
 def positive(value: object, field: str, label: str | None = None) -> float:
     result = number(value, field, label)
     if result <= 0:
-        raise InputError(f"{label or flag(field)} must be above 0, not {result:g}.", field=field)
+        raise InputError(f"{label or mention(field)} must be above 0, not {result:g}.", field=field)
     return result
 
 
 def whole(value: object, field: str, low: int, high: int) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
-        raise InputError(f"{flag(field)} must be a whole number, not {quoted(value)}.", field=field)
+        raise InputError(
+            f"{mention(field)} must be a whole number, not {quoted(value)}.", field=field
+        )
     if not low <= int(value) <= high:
         raise LimitError(
-            f"{flag(field)} must be from {low:,} to {high:,}, not {quoted(value)}.", field=field
+            f"{mention(field)} must be from {low:,} to {high:,}, not {quoted(value)}.", field=field
         )
     return int(value)
 
@@ -72,7 +71,7 @@ def alpha(value: object) -> float:
     result = number(value, "alpha")
     if not limits.MIN_ALPHA <= result < limits.ALPHA_BELOW:
         raise LimitError(
-            f"--alpha must be from {limits.MIN_ALPHA} to below {limits.ALPHA_BELOW}, "
+            f"`alpha` must be from {limits.MIN_ALPHA} to below {limits.ALPHA_BELOW}, "
             f"not {result:g}. For 5%, give 0.05.",
             field="alpha",
         )
@@ -83,12 +82,16 @@ def seed(value: object) -> int:
     return whole(value, "seed", 0, limits.MAX_SEED)
 
 
+def fresh_seed() -> int:
+    return int.from_bytes(os.urandom(4))
+
+
 def choice(value: object, field: str, choices: Collection[_Choice]) -> _Choice:
     for candidate in choices:
         if value == candidate:
             return candidate
     raise InputError(
-        f"{flag(field)} cannot be {quoted(value)}.{did_you_mean(str(value), choices)} "
+        f"{mention(field)} cannot be {quoted(value)}.{did_you_mean(str(value), choices)} "
         f"Choose from: {', '.join(choices)}.",
         field=field,
     )
@@ -97,18 +100,18 @@ def choice(value: object, field: str, choices: Collection[_Choice]) -> _Choice:
 def items(value: object, field: str) -> list[object]:
     """The members of a list, tuple or array; text and mappings are not lists."""
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
-        raise InputError(f"{flag(field)} must be a list, not {quoted(value)}.", field=field)
+        raise InputError(f"{mention(field)} must be a list, not {quoted(value)}.", field=field)
     return list(value)
 
 
 def reason(value: object) -> str | None:
     """A reason on one line, or None if it is blank."""
     if not isinstance(value, str | None):
-        raise InputError(f"--reason must be text, not {quoted(value)}.", field="reason")
+        raise InputError(f"`reason` must be text, not {quoted(value)}.", field="reason")
     text = tidy(value or "")
     if len(text) > limits.MAX_REASON_LENGTH or not is_printable(text):
         raise InputError(
-            f"--reason must be printable text of at most {limits.MAX_REASON_LENGTH:,} characters.",
+            f"`reason` must be printable text of at most {limits.MAX_REASON_LENGTH:,} characters.",
             field="reason",
         )
     return text or None

@@ -31,7 +31,7 @@ def connect(
     if path_or_url is None:
         path_or_url = os.environ.get("STAGESVC_SERVER") or os.environ.get("STAGESVC_DB") or None
     if isinstance(path_or_url, str) and is_server_url(path_or_url):
-        from stagesvc.http.client import Client
+        from stagesvc.http.client.client import Client
 
         secret = token or os.environ.get("STAGESVC_TOKEN") or None
         return Client(path_or_url, token=secret, timeout=timeout)
@@ -49,6 +49,6 @@ def open_database(location: Path | None, actor: str | None = None) -> "LocalServ
 
 
 def _render_report(archive: Archive) -> str:
-    from stagesvc.web.report import render_report
+    from stagesvc.reports.report import render_report
 
     return render_report(archive)

@@ -1,14 +1,14 @@
-"""Results as JSON and back: one encoding for the database, exports, the CLI and HTTP.
-
-msgspec rather than Pydantic, because `log` and `status` decode a plan and must start quickly.
-"""
+"""Results as JSON and back: one encoding for the database, exports, the CLI and HTTP."""
 
 import dataclasses
 import hashlib
 import json
 import numbers
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeVar
+from functools import cache, reduce
+from operator import or_
+from types import UnionType
+from typing import Any, ClassVar, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 import msgspec
 
@@ -20,6 +20,22 @@ _Result = TypeVar("_Result")
 DocumentError = msgspec.DecodeError
 
 
+class UnknownFieldError(DocumentError):
+    """A document holds more than this program would keep of it."""
+
+
+class OfAQuestion:
+    """A kind of result that has a dataclass for each question, told apart by that field."""
+
+    UNNAMED: ClassVar[str] = "spread"
+    """The question of a document that names none."""
+    question: str
+
+
+def variants(kind: type[OfAQuestion]) -> dict[str, type]:
+    return {each.question: each for each in kind.__subclasses__()}
+
+
 def encode(result: object) -> str:
     return msgspec.json.encode(result).decode()
 
@@ -29,8 +45,47 @@ def pretty(result: object) -> str:
 
 
 def decode(text: str | bytes, kind: type[_Result]) -> _Result:
-    """Checks types; ignores fields that it does not know, so that a newer server can add some."""
-    return msgspec.json.decode(text, type=kind)
+    """An answer. Fields that it does not know are ignored, so that a newer server can add some."""
+    return msgspec.json.decode(text, type=kind, dec_hook=_as_variant)
+
+
+def decode_whole(text: str | bytes, kind: type[_Result]) -> _Result:
+    """A stored document. A field that it does not know is refused, since it would be lost."""
+    result = decode(text, kind)
+    try:
+        msgspec.json.decode(text, type=_closed(cast(type, kind)), dec_hook=_as_closed_variant)
+    except msgspec.ValidationError as error:
+        raise UnknownFieldError(str(error).replace("`", "'")) from error
+    return result
+
+
+def _variant(kind: type[OfAQuestion], document: object) -> type:
+    name = document.get("question", kind.UNNAMED) if isinstance(document, dict) else kind.UNNAMED
+    if (found := variants(kind).get(str(name))) is None:
+        raise ValueError(f"Unknown question {quoted(name)}")
+    return found
+
+
+def _as_variant(kind: type[OfAQuestion], document: object) -> object:
+    return msgspec.convert(document, _variant(kind, document))
+
+
+def _as_closed_variant(kind: type[OfAQuestion], document: object) -> object:
+    msgspec.convert(document, _closed(_variant(kind, document)))
+    return kind()
+
+
+@cache
+def _closed(kind: Any) -> Any:
+    """The same shape with a Struct for each dataclass: only a Struct can forbid unknown fields."""
+    if dataclasses.is_dataclass(kind):
+        hints = get_type_hints(kind)
+        fields = [(f.name, _closed(hints[f.name]), None) for f in dataclasses.fields(kind)]
+        return msgspec.defstruct("Closed", fields, forbid_unknown_fields=True, gc=False)
+    origin, members = get_origin(kind), get_args(kind)
+    if origin in (Union, UnionType):
+        return reduce(or_, map(_closed, members))
+    return origin[tuple(map(_closed, members))] if origin in (tuple, list, dict) else kind
 
 
 def as_utf8(content: bytes) -> bytes:

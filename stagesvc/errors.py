@@ -14,6 +14,7 @@ StagesvcError
     └── UnavailableError   the database or server is out of reach; trying again may work
 """
 
+import re
 from typing import ClassVar
 
 
@@ -79,3 +80,12 @@ class StorageError(StagesvcError):
 class UnavailableError(StorageError):
     code = "unavailable"
     http_status = 503
+
+
+# Greedy up to the last @, since people paste passwords with an unescaped @ or / in them.
+_IN_AUTHORITY = re.compile(r"^([^/]*/+[^:/]*:).*@", re.DOTALL)
+_IN_QUERY = re.compile(r"(password\s*=\s*)[^&]*", re.IGNORECASE)
+
+
+def redact(url: str) -> str:
+    return _IN_AUTHORITY.sub(r"\1***@", _IN_QUERY.sub(r"\1***", url))

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from stagesvc.errors import InputError, LimitError
 from stagesvc.limits import MAX_NAME_LENGTH
+from stagesvc.settings import literal
 
 CELL_SEPARATOR = "/"
 EFFECT_SEPARATOR = ":"
@@ -25,7 +26,7 @@ def fold(text: str) -> str:
 
 def quoted(value: object, width: int = 60) -> str:
     """A user's input, short and printable, for a message."""
-    text = repr(value)
+    text = literal(value)
     return text if len(text) <= width else f"{text[: width - 2]}…{text[-1]}"
 
 

@@ -3,8 +3,8 @@
 from stagesvc.companions.results import Anom
 from stagesvc.experiments.keywords import Path
 from stagesvc.experiments.outputs import CHART_FORMATS, format_of
-from stagesvc.files.source import save
-from stagesvc.stats.results import Plan
+from stagesvc.files.disk import save
+from stagesvc.stats.question import AnyPlan
 
 
 def check_plot(path: Path | None) -> None:
@@ -13,8 +13,8 @@ def check_plot(path: Path | None) -> None:
         format_of(path, CHART_FORMATS)
 
 
-def save_plot(result: Plan | Anom, path: Path | None) -> None:
+def save_plot(result: AnyPlan | Anom, path: Path | None) -> None:
     if path is not None:
-        from stagesvc.web.charts import chart_file
+        from stagesvc.reports.charts.files import chart_file
 
         save(path, chart_file(result, format_of(path, CHART_FORMATS)))

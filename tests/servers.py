@@ -13,7 +13,7 @@ from pathlib import Path
 import httpx
 
 _SERVE = (
-    "import sys; from stagesvc.http.server import serve; "
+    "import sys; from stagesvc.http.server.serving import serve; "
     "serve(sys.argv[1], port=int(sys.argv[2]), workers=int(sys.argv[3]))"
 )
 _PATIENCE = 120

@@ -4,7 +4,7 @@ import importlib
 import pytest
 
 import stagesvc
-from stagesvc.figures import at_most, p_value, percent, size, to_scale
+from stagesvc.number_formatting import at_most, p_value, percent, size, to_scale
 
 
 def test_the_public_names():
@@ -18,7 +18,7 @@ def test_the_public_names():
     assert all(hasattr(stagesvc, name) for name in stagesvc.__all__)
 
 
-@pytest.mark.parametrize("module", ["stagesvc.api", "stagesvc.stats.planning"])
+@pytest.mark.parametrize("module", ["stagesvc.api", "stagesvc.stats.spread.planning"])
 def test_the_examples_in_docstrings(module):
     failed, attempted = doctest.testmod(importlib.import_module(module))
     assert attempted and not failed

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 
 from stagesvc.companions.diagnostics import NOTABLE_SD_RATIO, Diagnosis
 from stagesvc.companions.groups import Groups
-from stagesvc.stats.outliers import describe_suspect
+from stagesvc.stats.diagnostics.outliers import describe_suspect
 
 Caution = Callable[[Diagnosis], str | None]
 
@@ -109,7 +109,7 @@ def many_small_pairs(diagnosis: Diagnosis) -> str | None:
         return None
     return (
         "The groups are too small, for their number, for this method: it finds a false "
-        "difference more often than stated. Use --method tamhane."
+        "difference more often than stated. Use `method='tamhane'`."
     )
 
 
@@ -118,7 +118,7 @@ def brown_forsythe_spread(diagnosis: Diagnosis) -> str | None:
         return None
     return (
         f"Here {spread_text(diagnosis)}. With more than two groups, that can make this test find "
-        "a false difference more often than stated. Use --test james."
+        "a false difference more often than stated. Use `test='james'`."
     )
 
 
@@ -129,7 +129,7 @@ def small_for_permutation(diagnosis: Diagnosis) -> str | None:
     return (
         f"Here {spread_text(diagnosis)}. A permutation test is then only approximate, and in "
         "groups this small it can find a false difference more often than stated. If the data "
-        "are near normal, use --test james."
+        "are near normal, use `test='james'`."
     )
 
 
@@ -150,7 +150,7 @@ def manly_model(diagnosis: Diagnosis) -> str | None:
         "Manly's tests assume that one fixed set of values was dealt out to the groups and then "
         f"rescaled. Here {spread_text(diagnosis)}: if the groups are independent samples, a 5% "
         "test finds a false difference more often than that: up to 17% of the time at a ratio of "
-        "8. Use --test james or --test permutation-welch."
+        "8. Use `test='james'` or `test='permutation-welch'`."
     )
 
 

@@ -7,12 +7,12 @@ import numpy as np
 from stagesvc.companions import cautions, diagnostics
 from stagesvc.companions.diagnostics import Diagnosis
 from stagesvc.companions.groups import Groups, checked_arithmetic, mad_scale
+from stagesvc.companions.laws.tails import bounded
 from stagesvc.companions.options import TestName
 from stagesvc.companions.results import Description, GroupDescription, Levene
 from stagesvc.companions.samples import Data, check_samples, missing_warnings
-from stagesvc.companions.tails import bounded
 from stagesvc.errors import InputError
-from stagesvc.stats.outliers import Suspect, describe_suspect
+from stagesvc.stats.diagnostics.outliers import Suspect, describe_suspect
 
 _MOST_SUSPECTS = 10
 
@@ -137,7 +137,7 @@ def _advice_for_unequal_spreads(diagnosis: Diagnosis) -> tuple[TestName, str]:
     if _too_small_for_james(diagnosis):
         return "james", (
             f"{finding} The groups are too small, for their number, for any overall test to hold "
-            "its error rate. This one comes nearest; compare --method tamhane is safer."
+            "its error rate. This one comes nearest; compare with `method='tamhane'` is safer."
         )
     return "james", f"{finding} James's test holds its error rate best in that case."
 

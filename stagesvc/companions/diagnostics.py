@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stagesvc.companions.groups import Groups, between_squares
-from stagesvc.companions.outcome import Law, f_law
-from stagesvc.companions.samples import Floats
-from stagesvc.companions.tails import f_tail
-from stagesvc.stats.outliers import FALSE_ALARMS_A_SAMPLE, Suspect, find_suspects
+from stagesvc.companions.laws.tails import f_tail
+from stagesvc.companions.tests.outcome import Significance, f_significance
+from stagesvc.numerics.arrays import Floats
+from stagesvc.stats.diagnostics.outliers import FALSE_ALARMS_A_SAMPLE, Suspect, find_suspects
 
 LEVEL = 0.05
 """Of each check, on normal data with equal spreads."""
@@ -92,14 +92,16 @@ class Diagnosis:
         return skewness > max(_NOTABLE_SKEWNESS, 2 * math.sqrt(6 / len(standardized)))
 
 
-def levene(groups: Groups) -> Law | None:
+def levene(groups: Groups) -> Significance | None:
     """Brown and Forsythe's form: the F test of the distances from the group medians."""
     means, squares = groups.moments(np.abs(groups.about_medians))
     # The two distances in a group of two are equal but for rounding.
     if groups.k < 2 or squares.sum() <= _ROUNDING * (groups.sizes @ means**2):
         return None
     between = between_squares(groups.sizes, means) / (groups.k - 1)
-    return f_law(float(between / (squares.sum() / groups.df)), groups.k - 1, groups.df, LEVEL)
+    return f_significance(
+        float(between / (squares.sum() / groups.df)), groups.k - 1, groups.df, LEVEL
+    )
 
 
 def tail_weight(values: Floats) -> float:

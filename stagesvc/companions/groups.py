@@ -15,9 +15,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from stagesvc import limits
 from stagesvc.companions.results import GroupEstimate
-from stagesvc.companions.samples import Floats, Indices
+from stagesvc.companions.samples import Indices
 from stagesvc.errors import InputError, LimitError
 from stagesvc.names import listing, quoted
+from stagesvc.numerics.arrays import Floats
 
 MAD_TO_SD = 1.4826
 _LARGEST_EXACT_POWER_OF_TEN = 22
@@ -151,7 +152,7 @@ class Groups:
         if not self.squares.any():
             raise InputError(
                 "No group's values vary, so this method has no measure of chance. Record more "
-                "digits, or use ranks (--test kruskal-wallis, or anom --method anomr).",
+                "digits, or use ranks (`test='kruskal-wallis'`, or anom with `method='anomr'`).",
                 field="data",
             )
 

@@ -4,9 +4,13 @@ A missing key, or None, takes the default. A switch that is False counts as not 
 """
 
 from collections.abc import Sequence
-from typing import Literal
+from functools import partial
+from typing import Annotated, Literal
 
 from typing_extensions import TypedDict
+
+from stagesvc.settings import Setting
+from stagesvc.stats.design import DEFAULT_ALPHA
 
 TestName = Literal[
     "single-stage",
@@ -55,51 +59,138 @@ DEFAULT_DRAWS = 99_999
 MIN_DRAWS = 99
 DEFAULT_TRIM = 0.2
 
+_own = partial(Setting, section="Settings of particular methods")
+
 
 class AnalyzeKeywords(TypedDict, total=False):
-    test: TestName | None
-    """The test of equal means. Default: james."""
-    alpha: float | None
-    """The accepted chance of finding a difference where there is none. Default: 0.05."""
-    draws: int | None
-    """Random rearrangements, for tests that use them. Default: 99,999, fewer for large data."""
-    seed: int | None
-    """Repeats a random test exactly. Default: a fresh one, which the result reports."""
-    approximation: Approximation | None
-    """kruskal-wallis: the p-value from chi2 (the default) or from Wallace's beta."""
-    dispersion: Dispersion | None
-    """sen: each group's scale, as sd (the default) or mean-deviation from its median."""
-    selection: Selection | None
-    """adaptive: judge the tails on the pooled data (A-P, the default) or centered groups (A-C)."""
-    trim: float | None
-    """trimmed, winsorized: the share of each group treated at each end. Default: 0.2."""
-    variant: int | None
-    """manly: Test 1, 2 or 3 (the default), which estimate the groups' scales in different ways."""
-    scales: Sequence[float] | None
-    """manly: the groups' known scales, in the order of the groups, in place of a variant."""
-    balance: Balance | None
-    """scramble-relabel: drop or group values to even the sizes. Default: group where it can."""
+    test: Annotated[
+        TestName | None, Setting("The test of equal means.", metavar="TEST", default=DEFAULT_TEST)
+    ]
+    alpha: Annotated[
+        float | None,
+        Setting(
+            "The accepted chance of finding a difference where there is none.",
+            metavar="A",
+            default=DEFAULT_ALPHA,
+        ),
+    ]
+    draws: Annotated[
+        int | None,
+        _own(
+            "Random rearrangements, for tests that use them. Default: 99,999, fewer for large "
+            "data.",
+            metavar="N",
+        ),
+    ]
+    seed: Annotated[
+        int | None,
+        _own(
+            "Repeats a random test exactly. Default: a fresh one, which the result reports.",
+            metavar="N",
+        ),
+    ]
+    approximation: Annotated[
+        Approximation | None,
+        _own("kruskal-wallis: the p-value from chi2 (the default) or from Wallace's beta."),
+    ]
+    dispersion: Annotated[
+        Dispersion | None,
+        _own("sen: each group's scale, as sd (the default) or mean-deviation from its median."),
+    ]
+    selection: Annotated[
+        Selection | None,
+        _own(
+            "adaptive: judge the tails on the pooled data (A-P, the default) or centered groups "
+            "(A-C)."
+        ),
+    ]
+    trim: Annotated[
+        float | None,
+        _own(
+            "trimmed, winsorized: the share of each group treated at each end.",
+            metavar="F",
+            default=DEFAULT_TRIM,
+        ),
+    ]
+    variant: Annotated[
+        int | None,
+        _own(
+            "manly: Test 1, 2 or 3 (the default), which estimate the groups' scales in different "
+            "ways.",
+            metavar="1|2|3",
+        ),
+    ]
+    scales: Annotated[
+        Sequence[float] | None,
+        _own(
+            "manly: the groups' known scales, in the order of the groups, in place of a variant.",
+            metavar="B,B",
+        ),
+    ]
+    balance: Annotated[
+        Balance | None,
+        _own(
+            "scramble-relabel: drop or group values to even the sizes. Default: group where it can."
+        ),
+    ]
 
 
 class CompareKeywords(TypedDict, total=False):
-    method: CompareMethod | None
-    """How the pairs are compared. Default: games-howell."""
-    alpha: float | None
-    """The accepted chance of any false difference among all the pairs. Default: 0.05."""
-    huber: bool | None
-    """multiple-range, multiple-f: use Huber's estimates, which resist outliers."""
-    all_subsets: bool | None
-    """multiple-f, multiple-james: test every set of groups, not only runs of ordered means."""
-    pool_df: bool | None
-    """tamhane, ury-wiggins: pool the degrees of freedom of pairs that are nearly balanced."""
+    method: Annotated[
+        CompareMethod | None,
+        Setting("How the pairs are compared.", metavar="METHOD", default=DEFAULT_COMPARE_METHOD),
+    ]
+    alpha: Annotated[
+        float | None,
+        Setting(
+            "The accepted chance of any false difference among all the pairs.",
+            metavar="A",
+            default=DEFAULT_ALPHA,
+        ),
+    ]
+    huber: Annotated[
+        bool | None,
+        _own("multiple-range, multiple-f: use Huber's estimates, which resist outliers."),
+    ]
+    all_subsets: Annotated[
+        bool | None,
+        _own(
+            "multiple-f, multiple-james: test every set of groups, not only runs of ordered means."
+        ),
+    ]
+    pool_df: Annotated[
+        bool | None,
+        _own(
+            "tamhane, ury-wiggins: pool the degrees of freedom of pairs that are nearly balanced."
+        ),
+    ]
 
 
 class AnomKeywords(TypedDict, total=False):
-    method: AnomMethod | None
-    """The kind of analysis of means. Default: anom."""
-    alpha: float | None
-    """The accepted chance that any group falls outside its lines by luck. Default: 0.05."""
-    draws: int | None
-    """Random rearrangements, for methods that use them. Default: 99,999, fewer for large data."""
-    seed: int | None
-    """Repeats a random method exactly. Default: a fresh one, which the result reports."""
+    method: Annotated[
+        AnomMethod | None,
+        Setting("The kind of analysis of means.", metavar="METHOD", default=DEFAULT_ANOM_METHOD),
+    ]
+    alpha: Annotated[
+        float | None,
+        Setting(
+            "The accepted chance that any group falls outside its lines by luck.",
+            metavar="A",
+            default=DEFAULT_ALPHA,
+        ),
+    ]
+    draws: Annotated[
+        int | None,
+        _own(
+            "Random rearrangements, for methods that use them. Default: 99,999, fewer for large "
+            "data.",
+            metavar="N",
+        ),
+    ]
+    seed: Annotated[
+        int | None,
+        _own(
+            "Repeats a random method exactly. Default: a fresh one, which the result reports.",
+            metavar="N",
+        ),
+    ]

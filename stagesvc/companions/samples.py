@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from stagesvc import checks, limits
 from stagesvc.errors import InputError, LimitError
 from stagesvc.names import clean_name, counted, listing, quoted
+from stagesvc.numerics.arrays import Floats
 
-Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Data = Mapping[str, Sequence[float | None] | NDArray[np.number]]
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from stagesvc import figures
-from stagesvc.companions.tails import bounded
+from stagesvc.companions.laws.tails import bounded
 from stagesvc.names import listing, quoted
+from stagesvc.number_formatting import exact, percent
+from stagesvc.number_formatting import p_value as shown_p_value
 
 _MOST_NAMED = 4
 
@@ -15,11 +16,11 @@ def overall_conclusion(title: str, quantity: str, p_value: float, alpha: float) 
     if p_value <= alpha:
         return (
             f"The groups' {subject} differ ({evidence}); if they were all equal, the test would "
-            f"wrongly say so about {figures.percent(alpha)} of the time."
+            f"wrongly say so about {percent(alpha)} of the time."
         )
     return (
         f"No difference between the groups' {subject} was found at the "
-        f"{figures.percent(alpha)} level ({evidence}), which is no proof that they are equal."
+        f"{percent(alpha)} level ({evidence}), which is no proof that they are equal."
     )
 
 
@@ -28,7 +29,7 @@ def comparison_conclusion(
 ) -> str:
     if not different:
         return (
-            f"No two groups were found to differ at the {figures.percent(alpha)} level by {title}, "
+            f"No two groups were found to differ at the {percent(alpha)} level by {title}, "
             "which is no proof that they are equal."
         )
     if pairs == 1:
@@ -39,7 +40,7 @@ def comparison_conclusion(
             finding += f" ({listing([f'{quoted(a)} from {quoted(b)}' for a, b in different])})"
     return (
         f"By {title}, {finding}; the chance of any false difference is held to about "
-        f"{figures.percent(alpha)}."
+        f"{percent(alpha)}."
     )
 
 
@@ -52,12 +53,12 @@ def anom_conclusion(above: Sequence[str], below: Sequence[str], alpha: float) ->
     ]
     if not findings:
         return (
-            f"Every group lies within its decision lines at the {figures.percent(alpha)} level, "
+            f"Every group lies within its decision lines at the {percent(alpha)} level, "
             "which is no proof that the groups are equal."
         )
     return (
         f"Not all groups match the overall level: {', and '.join(findings)}; if all were equal, "
-        f"some group would fall outside about {figures.percent(alpha)} of the time."
+        f"some group would fall outside about {percent(alpha)} of the time."
     )
 
 
@@ -68,8 +69,8 @@ def qualified(conclusion: str, unsafe: Sequence[str]) -> str:
 
 
 def _p_text(p_value: float, alpha: float) -> str:
-    text = figures.p_value(*bounded(p_value))
+    text = shown_p_value(*bounded(p_value))
     if text.startswith("<"):
         return f"p {text}"
     # Rounding must not seem to carry it to the other side of alpha.
-    return f"p = {text if (float(text) <= alpha) == (p_value <= alpha) else figures.exact(p_value)}"
+    return f"p = {text if (float(text) <= alpha) == (p_value <= alpha) else exact(p_value)}"

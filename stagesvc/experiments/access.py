@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 
 from stagesvc import checks
 from stagesvc.errors import AuthenticationError, ConflictError, ForbiddenError, NotFoundError
-from stagesvc.experiments.ledger import new_name, now
+from stagesvc.experiments.record.ledger import new_name, now
 from stagesvc.experiments.results import NewToken, Role, Token
 from stagesvc.names import did_you_mean, quoted, tidy
 from stagesvc.storage import tokens

@@ -5,15 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from stagesvc.experiments.lifecycle import Row, Tally, place, samples_of, status_of, tally_of
-from stagesvc.experiments.results import (
-    Conclusion,
-    Entry,
-    Measurement,
-    Observation,
-    Protocol,
-    Status,
-)
+from stagesvc.experiments.record.lifecycle import Tally, place, samples_of, status_of, tally_of
+from stagesvc.experiments.results import Entry, Measurement, Observation, Protocol, Status
+from stagesvc.stats.question import AnyDecision
+from stagesvc.storage.rows import ObservationRow
 
 FORMAT_VERSION = 1
 
@@ -43,7 +38,7 @@ class Archive:
     observations: tuple[Measurement, ...]
     """As first recorded; the history holds the corrections."""
     sources: tuple[Source, ...]
-    decision: Conclusion | None
+    decision: AnyDecision | None
 
 
 def latest_values(history: Iterable[Entry]) -> dict[int, float | None]:
@@ -60,9 +55,9 @@ class Replay:
         self._cell = {name: cell for cell, name in enumerate(self._plan.layout.cells)}
         self._amended = latest_values(archive.history)
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self) -> Iterator[ObservationRow]:
         for each in self.archive.observations:
-            yield (
+            yield ObservationRow(
                 each.id,
                 self._cell[each.group],
                 each.value,

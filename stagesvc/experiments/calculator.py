@@ -17,21 +17,22 @@ from stagesvc.experiments.keywords import (
     CompareFileKeywords,
     File,
     PlanKeywords,
-    Request,
     Samples,
     SimulateKeywords,
-    Table,
+    TableFile,
     as_request,
-    only,
 )
-from stagesvc.experiments.results import Conclusion
+from stagesvc.experiments.results import Protocol
 from stagesvc.files.options import ReadKeywords
 from stagesvc.progress import Progress, silent
+from stagesvc.settings import only
 from stagesvc.stats.design import TableRow
-from stagesvc.stats.forecasts import Simulation, TableKeywords
-from stagesvc.stats.results import Plan
+from stagesvc.stats.forecasts import Simulation
+from stagesvc.stats.question import AnyDecision, AnyPlan, Request
+from stagesvc.stats.questions import question_asked
+from stagesvc.stats.spread.design import TableKeywords
 
-_Result = TypeVar("_Result", bound=Description | TestResult | Conclusion | Comparison | Anom)
+_Result = TypeVar("_Result", bound=Description | TestResult | AnyDecision | Comparison | Anom)
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,11 @@ class Calculator:
     def plan(
         self,
         *,
-        table: Table | None = None,
+        table: TableFile | None = None,
         pilot: File | Samples | None = None,
         progress: Progress = silent,
         **keywords: Unpack[PlanKeywords],
-    ) -> Plan:
+    ) -> AnyPlan:
         """Plan a study. With `sd`, or `pilot` data to take it from, also forecast its cost."""
         request = inputs.with_table(as_request(keywords, PlanKeywords), table)
         request, notes = inputs.with_pilot(request, pilot)
@@ -62,7 +63,7 @@ class Calculator:
     def simulate(
         self,
         *,
-        table: Table | None = None,
+        table: TableFile | None = None,
         progress: Progress = silent,
         **keywords: Unpack[SimulateKeywords],
     ) -> Simulation:
@@ -95,7 +96,7 @@ class Calculator:
         experiment: str | None = None,
         progress: Progress = silent,
         **keywords: Unpack[AnalyzeFileKeywords],
-    ) -> TestResult | Conclusion:
+    ) -> TestResult | AnyDecision:
         """Test whether the means differ. The test `single-stage` gives a decision."""
         request = as_request(keywords, AnalyzeFileKeywords)
         subject, settings = _prepare(data, experiment, request, progress)
@@ -127,20 +128,16 @@ class Calculator:
         subject, settings = _prepare(data, experiment, request, progress)
         return _with_notes(self._anom(subject, settings, progress), subject)
 
-    # The imports below load numpy, which commands such as `log` must not wait for.
-
-    def _plan(self, request: Request, progress: Progress) -> Plan:
-        from stagesvc.experiments import planning
-
-        return planning.plan(request, progress)
+    def _plan(self, request: Request, progress: Progress) -> AnyPlan:
+        return question_asked(request).plan(request, progress)
 
     def _simulate(self, request: Request, progress: Progress) -> Simulation:
-        from stagesvc.experiments import planning
+        return question_asked(request).simulate(request, progress)
 
-        return planning.simulate(request, progress)
+    # The imports below load numpy, which commands such as `log` must not wait for.
 
     def _table(self, request: Request, progress: Progress) -> tuple[TableRow, ...]:
-        from stagesvc.stats.tables import make_table
+        from stagesvc.stats.spread.tables import make_table
 
         return make_table(only(TableKeywords, request), progress)
 
@@ -151,31 +148,31 @@ class Calculator:
 
     def _analyze(
         self, subject: Subject, request: Request, progress: Progress
-    ) -> TestResult | Conclusion:
+    ) -> TestResult | AnyDecision:
         from stagesvc.experiments.analyses import analyze
 
-        data, own_settings = self._data(subject)
-        return analyze(data, request, own_settings, progress)
+        data, protocol = self._data(subject)
+        return analyze(data, request, protocol, progress)
 
     def _compare(self, subject: Subject, request: Request, progress: Progress) -> Comparison:
-        from stagesvc.companions.compare import compare
+        from stagesvc.companions.comparisons.compare import compare
         from stagesvc.companions.options import CompareKeywords
 
         return compare(self._data(subject)[0], only(CompareKeywords, request), progress)
 
     def _anom(self, subject: Subject, request: Request, progress: Progress) -> Anom:
-        from stagesvc.companions.anom import anom
+        from stagesvc.companions.anom.analysis import anom
         from stagesvc.companions.options import AnomKeywords
 
         return anom(self._data(subject)[0], only(AnomKeywords, request), progress)
 
-    def _data(self, subject: Subject) -> tuple[Samples, Plan | None]:
-        """The values by group, and the plan of the experiment that they come from, if any."""
+    def _data(self, subject: Subject) -> tuple[Samples, Protocol | None]:
+        """The values by group, and the protocol of the experiment that they come from, if any."""
         if subject.experiment is not None:
             return self._finalized_data(subject.experiment)
         return cast(Samples, subject.data), None
 
-    def _finalized_data(self, name: str) -> tuple[Samples, Plan]:
+    def _finalized_data(self, name: str) -> tuple[Samples, Protocol]:
         raise InputError(
             "An experiment lives in a database. Call this on stagesvc.connect(path_or_url).",
             field="experiment",
@@ -188,7 +185,7 @@ def _prepare(
     """The data, read if they are a file, and the settings that are not about reading."""
     if (data is None) == (experiment is None):
         raise InputError(
-            "Give either the data (a file) or a finalized experiment (--experiment NAME).",
+            "Give either the data (a file) or a finalized experiment (`experiment`).",
             field="data",
         )
     reading = only(ReadKeywords, request)

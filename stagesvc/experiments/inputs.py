@@ -9,12 +9,13 @@ from typing import Any
 
 from stagesvc import checks, limits
 from stagesvc.errors import FileError, InputError
-from stagesvc.experiments.keywords import File, Path, Samples, Table
+from stagesvc.experiments.keywords import File, Path, Samples, TableFile
 from stagesvc.files.dataset import Dataset, Reading
+from stagesvc.files.disk import STANDARD_STREAM, check_size, is_stream, load
 from stagesvc.files.options import ReadKeywords
-from stagesvc.files.source import STANDARD_STREAM, check_size, is_stream, load
 from stagesvc.names import counted, listing, quoted
 from stagesvc.progress import Progress, silent
+from stagesvc.settings import mention
 from stagesvc.stats.design import TableRow, check_layout
 from stagesvc.stats.layout import Factor, Layout
 from stagesvc.stats.sizes import first_stage_variance
@@ -35,10 +36,6 @@ def content_of(file: File, limit: int = limits.MAX_FILE_BYTES) -> tuple[bytes, s
     return load(file, limit), None if file == STANDARD_STREAM else pathlib.PurePath(file).name
 
 
-def factors_of(layout: Layout) -> dict[str, tuple[str, ...]]:
-    return {factor.name: factor.levels for factor in layout.factors}
-
-
 def read(
     file: File,
     keywords: ReadKeywords,
@@ -49,7 +46,7 @@ def read(
     from stagesvc.files.reader import read_dataset
 
     content, filename = content_of(file)
-    known = None if factors is None else factors_of(check_layout(None, factors))
+    known = None if factors is None else check_layout(None, factors).levels
     return read_dataset(content, keywords, filename=filename, factors=known, progress=progress)
 
 
@@ -60,7 +57,7 @@ def is_blank(path: Path, factors: tuple[Factor, ...]) -> bool:
     try:
         if is_stream(path) or not pathlib.Path(path).stat().st_size:
             return True
-        read(path, {}, factors=factors_of(Layout(factors)))
+        read(path, {}, factors=Layout(factors).levels)
     except FileError as error:
         return isinstance(error, NoValuesError)
     except (OSError, ValueError):  # no such file; saving reports any other trouble
@@ -83,16 +80,16 @@ def refuse_reading_settings(keywords: ReadKeywords) -> None:
     for key, value in keywords.items():
         if value is not False:
             raise InputError(
-                f"{checks.flag(key)} says how to read a file, and there is none. Drop it.",
+                f"{mention(key)} says how to read a file, and there is none. Drop it.",
                 field=key,
             )
 
 
-def with_table(request: dict[str, Any], table: Table | None) -> dict[str, Any]:
+def with_table(request: dict[str, Any], table: TableFile | None) -> dict[str, Any]:
     if table is None:
         return request
     if isinstance(table, str | bytes | os.PathLike):
-        from stagesvc.files.records import read_records
+        from stagesvc.files.number_tables import read_records
 
         content, filename = content_of(table)
         records = read_records(content, TABLE_COLUMNS, filename=filename)
@@ -103,7 +100,7 @@ def with_table(request: dict[str, Any], table: Table | None) -> dict[str, Any]:
 def _table_row(row: object) -> TableRow:
     cells = vars(row) if isinstance(row, TableRow) else row
     if not isinstance(cells, Mapping) or set(cells) != set(TABLE_COLUMNS):
-        raise InputError(f"Each row of --table needs {listing(TABLE_COLUMNS)}.", field="table")
+        raise InputError(f"Each row of `table` needs {listing(TABLE_COLUMNS)}.", field="table")
     values = {key: checks.number(cells[key], "table", f"The table's {key}") for key in cells}
     groups, n0 = values.pop("groups"), values.pop("n0")
     if not (groups.is_integer() and n0.is_integer()):
@@ -118,18 +115,18 @@ def with_pilot(
     if pilot is None:
         return request, ()
     if "sd" in request:
-        raise InputError("Give --sd or --pilot, not both.", field="pilot")
+        raise InputError("Give `sd` or `pilot`, not both.", field="pilot")
     groups, factors = request.get("groups"), request.get("factors")
     named = None if isinstance(groups, int | None) and factors is None else _layout(request)
     notes: tuple[str, ...] = ()
     if not isinstance(pilot, Mapping):
-        dataset = read(pilot, {}, factors=None if named is None else factors_of(named))
+        dataset = read(pilot, {}, factors=None if named is None else named.levels)
         pilot, notes = dataset.samples(), reading_notes(dataset.reading)
     if named is None:  # the pilot names the groups
         if groups not in (None, len(pilot)):
             raise InputError(
                 f"The pilot data have {counted(len(pilot), 'group')}, and the design has {groups}. "
-                "Make them agree, or leave out --groups.",
+                "Make them agree, or leave out `groups`.",
                 field="pilot",
             )
         request = {**request, "groups": list(pilot)}
@@ -156,7 +153,7 @@ def _pilot_sd(name: str, given: Sequence[object]) -> float:
     if len(set(values)) < 2:
         raise InputError(
             f"The pilot data need at least two different values for group {quoted(name)}. "
-            "Add some, or guess the standard deviations with --sd.",
+            "Add some, or guess the standard deviations with `sd`.",
             field="pilot",
         )
     return math.sqrt(first_stage_variance(values))

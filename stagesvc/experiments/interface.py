@@ -15,14 +15,13 @@ from stagesvc.experiments.calculator import Calculator
 from stagesvc.experiments.keywords import (
     CreateKeywords,
     File,
+    NewObservation,
     Path,
-    Request,
-    Table,
+    TableFile,
     as_request,
 )
 from stagesvc.experiments.results import (
     AmendmentReceipt,
-    Conclusion,
     ExperimentPage,
     HistoryPage,
     ImportReceipt,
@@ -36,10 +35,11 @@ from stagesvc.experiments.results import (
     Token,
     Verification,
 )
+from stagesvc.files.disk import save
 from stagesvc.files.options import ReadKeywords
-from stagesvc.files.source import save
 from stagesvc.names import quoted
 from stagesvc.progress import Progress, silent
+from stagesvc.stats.question import AnyDecision, Request
 
 DEFAULT_PAGE = 1_000
 
@@ -54,7 +54,7 @@ class Service(Calculator, ABC):
         self,
         name: str,
         *,
-        table: Table | None = None,
+        table: TableFile | None = None,
         idempotency_key: str | None = None,
         progress: Progress = silent,
         **keywords: Unpack[CreateKeywords],
@@ -120,7 +120,7 @@ class Service(Calculator, ABC):
     ) -> ImportReceipt:
         """Add a file's observations. A file that repeats stored ones needs `sync` or `append`."""
         if sync and append:
-            raise InputError("Give --sync or --append, not both.", field="sync")
+            raise InputError("Give `sync` or `append`, not both.", field="sync")
         content, own_name = inputs.content_of(file)
         request = as_request(keywords, ReadKeywords)
         request |= {"sync": bool(sync), "append": bool(append), "dry_run": bool(dry_run)}
@@ -163,11 +163,11 @@ class Service(Calculator, ABC):
         cut_short: bool = False,
         reason: str | None = None,
         idempotency_key: str | None = None,
-    ) -> Conclusion:
+    ) -> AnyDecision:
         """Decide, once and for good. Asking again returns the same decision."""
 
     @abstractmethod
-    def decision(self, name: str) -> Conclusion:
+    def decision(self, name: str) -> AnyDecision:
         """The stored decision."""
 
     @abstractmethod
@@ -251,7 +251,7 @@ class Service(Calculator, ABC):
 
     @abstractmethod
     def _record(
-        self, name: str, observations: Sequence[tuple[str, float]], key: str | None
+        self, name: str, observations: Sequence[NewObservation], key: str | None
     ) -> Receipt: ...
 
     @abstractmethod
@@ -282,12 +282,12 @@ def _is_collection(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
 
 
-def _pair(observation: object) -> tuple[str, float]:
+def _pair(observation: object) -> NewObservation:
     match observation:
         case {"group": group, "value": value} | (group, value) if isinstance(
             group, str | numbers.Integral
         ):
-            return str(group), checks.number(value, "value", "A value")
+            return NewObservation(str(group), checks.number(value, "value", "A value"))
     raise InputError(
         f"An observation is a group's name and a value, not {quoted(observation)}.",
         field="observations",
@@ -304,5 +304,5 @@ def _id(id: object) -> int:
 
 def _required(reason: object) -> str:
     if (text := checks.reason(reason)) is None:
-        raise InputError("Say why with --reason; it goes into the history.", field="reason")
+        raise InputError("Say why with `reason`; it goes into the history.", field="reason")
     return text

@@ -2,65 +2,46 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeVar, cast
-
-from typing_extensions import TypedDict
+from typing import Annotated, Any, NamedTuple
 
 from stagesvc import checks
 from stagesvc.companions.options import AnalyzeKeywords, AnomKeywords, CompareKeywords
 from stagesvc.errors import InputError
 from stagesvc.files.options import ReadKeywords
-from stagesvc.stats.design import Configuration, DesignSettings, TableRow
+from stagesvc.settings import PLURALS, Setting
+from stagesvc.stats.design import TableRow
 from stagesvc.stats.forecasts import CostKeywords, SimulationKeywords
+from stagesvc.stats.questions import DesignSettings, FinishedDataSettings
 
 Path = str | os.PathLike[str]
 File = Path | bytes
 """A file's path ("-" for standard input), or its content."""
 Samples = Mapping[str, Sequence[float]]
-Table = File | Sequence[TableRow]
-Request = Mapping[str, Any]
-"""Keywords with every file read and every None left out: the body of an HTTP request."""
-
-_Keywords = TypeVar("_Keywords", bound=Mapping[str, object])
-
-# A flag that repeats has a plural keyword; the flag's own spelling works too.
-PLURALS = {"group": "groups", "factor": "factors", "margin": "margins", "effect": "effects"}
+TableFile = File | Sequence[TableRow]
 
 
-class PlanKeywords(DesignSettings, CostKeywords, total=False):
+class NewObservation(NamedTuple):
+    """An observation on its way in, before it has an id."""
+
+    group: str
+    value: float
+
+
+class PlanKeywords(DesignSettings, CostKeywords):
     pass
 
 
-class SimulateKeywords(DesignSettings, SimulationKeywords, total=False):
-    """`runs` is the number of simulated studies."""
+class SimulateKeywords(DesignSettings, SimulationKeywords):
+    pass
 
 
 class CreateKeywords(DesignSettings, total=False):
-    control: str | None
-    """Also compare every group with this one."""
-    unit: str | None
-    """The data's unit, such as mg/L, for the verdict."""
+    unit: Annotated[
+        str | None, Setting("The data's unit, such as mg/L, for the verdict.", "Unit", "TEXT")
+    ]
 
 
-class SingleStageKeywords(TypedDict, total=False):
-    """The settings that only the test `single-stage` takes."""
-
-    factors: Mapping[str, Sequence[str]] | None
-    """For factorial data given as cells, such as "low/1"; a file has `factor_columns`."""
-    delta: float | None
-    delta_star: float | None
-    margins: Mapping[str, Sequence[float]] | None
-    effects: Sequence[str] | None
-    n0: int | None
-    power: float | None
-    configuration: Configuration | None
-    runs: int | None
-    control: str | None
-    shuffle: bool | None
-    """Pick each group's first stage at random, from `seed`, rather than take its first rows."""
-
-
-class TestKeywords(AnalyzeKeywords, SingleStageKeywords, total=False):
+class TestKeywords(AnalyzeKeywords, FinishedDataSettings):
     pass
 
 
@@ -74,14 +55,6 @@ class CompareFileKeywords(CompareKeywords, ReadKeywords, total=False):
 
 class AnomFileKeywords(AnomKeywords, ReadKeywords, total=False):
     pass
-
-
-def only(kind: type[_Keywords], keywords: Mapping[str, object]) -> _Keywords:
-    """The keywords that belong to `kind` and have a value."""
-    return cast(
-        _Keywords,
-        {key: keywords[key] for key in kind.__annotations__ if keywords.get(key) is not None},
-    )
 
 
 def for_a_chart(keywords: Mapping[str, Any]) -> dict[str, Any]:

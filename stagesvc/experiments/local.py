@@ -10,15 +10,16 @@ from typing import Self, TypeVar
 from sqlalchemy import Connection
 
 from stagesvc import checks, limits
-from stagesvc.experiments import access, browsing, deciding, inputs, recording
+from stagesvc.experiments import access
 from stagesvc.experiments.archive import Archive
 from stagesvc.experiments.interface import DEFAULT_PAGE, Service
-from stagesvc.experiments.keywords import Path, Request, Samples, only
-from stagesvc.experiments.ledger import Ledger, new_name, now
+from stagesvc.experiments.keywords import NewObservation, Path, Samples
 from stagesvc.experiments.outputs import printable_name
+from stagesvc.experiments.record import browsing, deciding, recording
+from stagesvc.experiments.record.ledger import Ledger, new_name, now
+from stagesvc.experiments.record.transactions import Write
 from stagesvc.experiments.results import (
     AmendmentReceipt,
-    Conclusion,
     ExperimentPage,
     HistoryPage,
     ImportReceipt,
@@ -33,12 +34,11 @@ from stagesvc.experiments.results import (
     Token,
     Verification,
 )
-from stagesvc.experiments.transactions import Write
 from stagesvc.files.options import ReadKeywords
 from stagesvc.names import clean_name
 from stagesvc.progress import Progress
-from stagesvc.stats.design import DesignKeywords, check_design
-from stagesvc.stats.results import Plan
+from stagesvc.settings import only
+from stagesvc.stats.question import AnyDecision, Request
 from stagesvc.storage.database import Database
 from stagesvc.version import __version__
 
@@ -106,15 +106,15 @@ class LocalService(Service):
         cut_short: bool = False,
         reason: str | None = None,
         idempotency_key: str | None = None,
-    ) -> Conclusion:
+    ) -> AnyDecision:
         reason = checks.reason(reason)
-        write = self._write(idempotency_key, Conclusion, "finalize", name, bool(cut_short), reason)
+        write = self._write(idempotency_key, AnyDecision, "finalize", name, bool(cut_short), reason)
         with self._reading(name) as ledger:
             evidence = None if ledger.row.finalized else deciding.gather(ledger, cut_short)
         # Computed without the lock, so that it holds up nobody's logging.
         decision = evidence and deciding.weigh(evidence)
 
-        def store(ledger: Ledger) -> Conclusion:
+        def store(ledger: Ledger) -> AnyDecision:
             if stored := ledger.decision():
                 return stored
             if decision and evidence and evidence.last_entry == ledger.row.last_entry:
@@ -125,13 +125,13 @@ class LocalService(Service):
 
         return write.run_on(name, store)
 
-    def decision(self, name: str) -> Conclusion:
+    def decision(self, name: str) -> AnyDecision:
         with self._reading(name) as ledger:
             return ledger.require_decision("Finalize it first.")
 
     def verify(self, name: str) -> Verification:
-        from stagesvc.experiments.restoring import archive_of
-        from stagesvc.experiments.verification import verify
+        from stagesvc.experiments.record.restoring import archive_of
+        from stagesvc.experiments.record.verification import verify
 
         with self._reading(name) as ledger:
             decision = ledger.require_decision("There is nothing to verify until it is finalized.")
@@ -150,17 +150,14 @@ class LocalService(Service):
             return access.revoke_token(connection, name)
 
     def _create(self, name: str, request: Request, key: str | None, progress: Progress) -> Status:
-        from stagesvc.stats.planning import make_plan
-
         name = new_name(name, "An experiment's name")
-        design = check_design(only(DesignKeywords, request))
-        layout, control, unit = design.layout, request.get("control"), request.get("unit")
+        unit = clean_name(request["unit"], "The unit", "unit") if request.get("unit") else None
+        write = self._write(key, Status, "create", name, sorted(request.items()))
+        plan, control = self._plan(request, progress), request.get("control")
         if control is not None:
-            control = layout.cells[layout.cell_index(control, "control")]
-        unit = clean_name(unit, "The unit", "unit") if unit else None
-        write = self._write(key, Status, "create", name, design, control, unit)
+            control = plan.layout.cells[plan.layout.cell_index(control, "control")]
         protocol = Protocol(
-            plan=make_plan(design, progress),
+            plan=plan,
             control=control,
             unit=unit,
             created_at=now(),
@@ -176,7 +173,7 @@ class LocalService(Service):
         return write.run(start)
 
     def _record(
-        self, name: str, observations: Sequence[tuple[str, float]], key: str | None
+        self, name: str, observations: Sequence[NewObservation], key: str | None
     ) -> Receipt:
         write = self._write(key, Receipt, "record", name, observations)
         return write.run_on(name, lambda ledger: recording.record(ledger, self.actor, observations))
@@ -184,11 +181,11 @@ class LocalService(Service):
     def _import_file(
         self, name: str, content: bytes, request: Request, key: str | None, progress: Progress
     ) -> ImportReceipt:
-        from stagesvc.experiments.importing import import_dataset
+        from stagesvc.experiments.importing.datasets import import_dataset
         from stagesvc.files.reader import read_dataset
 
         with self._reading(name) as ledger:
-            factors = inputs.factors_of(ledger.layout)
+            factors = ledger.layout.levels
         dataset = read_dataset(
             content,
             only(ReadKeywords, request),
@@ -215,19 +212,19 @@ class LocalService(Service):
         )
 
     def _sheet(self, name: str, seed: int | None) -> RunSheet:
-        from stagesvc.experiments.sheets import run_sheet
+        from stagesvc.experiments.record.run_sheets import run_sheet
 
         return run_sheet(self.status(name), seed)
 
     def _export(self, name: str) -> Archive:
-        from stagesvc.experiments.restoring import archive_of
+        from stagesvc.experiments.record.restoring import archive_of
 
         with self._reading(name) as ledger:
             return archive_of(ledger)
 
     def _restore(self, content: bytes, name: str | None, key: str | None) -> Status:
-        from stagesvc.experiments.restoring import read_archive, restore
-        from stagesvc.experiments.verification import doubts_about
+        from stagesvc.experiments.record.restoring import read_archive, restore
+        from stagesvc.experiments.record.verification import doubts_about
 
         archive = read_archive(content)
         chosen = new_name(archive.name if name is None else name, "An experiment's name")
@@ -239,13 +236,13 @@ class LocalService(Service):
     def _report(self, name: str) -> str:
         return self._render_report(self._export(name))
 
-    def _finalized_data(self, name: str) -> tuple[Samples, Plan]:
+    def _finalized_data(self, name: str) -> tuple[Samples, Protocol]:
         with self._reading(name) as ledger:
             ledger.require_decision(
                 "Looking at the means before the decision would void its error rates, so finalize "
                 "it first."
             )
-            return dict(zip(ledger.layout.cells, ledger.samples(), strict=True)), ledger.plan
+            return dict(zip(ledger.layout.cells, ledger.samples(), strict=True)), ledger.protocol
 
     @contextmanager
     def _reading(self, name: str) -> Iterator[Ledger]:

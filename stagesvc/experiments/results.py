@@ -6,7 +6,8 @@ from typing import Literal
 from stagesvc.files.dataset import Reading
 from stagesvc.stats.forecasts import Allocation
 from stagesvc.stats.layout import Factor
-from stagesvc.stats.results import Decision, Plan, Procedure
+from stagesvc.stats.question import AnyPlan, Procedure
+from stagesvc.stats.results import Conclusion as Conclusion  # released from here
 
 State = Literal["stage_one", "stage_two", "ready", "finalized"]
 EntryKind = Literal["created", "logged", "imported", "corrected", "voided", "finalized"]
@@ -17,7 +18,7 @@ Role = Literal["read", "record", "manage"]
 class Protocol:
     """All that is frozen when an experiment is created."""
 
-    plan: Plan
+    plan: AnyPlan
     control: str | None = None
     unit: str | None = None
     created_at: str
@@ -47,7 +48,7 @@ class Status:
     latest_id: int
     """Of the last observation recorded, void or not; 0 if there is none."""
     groups: tuple[GroupStatus, ...]
-    plan: Plan
+    plan: AnyPlan
     control: str | None
     unit: str | None
     created_at: str
@@ -180,20 +181,6 @@ class HistoryPage:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Conclusion(Decision):
-    """A decision with its verdicts in words. A one-shot analysis leaves the record's part None."""
-
-    conclusions: tuple[str, ...]
-    """One plain statement for each effect."""
-    name: str | None = None
-    unit: str | None = None
-    decided_at: str | None = None
-    decided_by: str | None = None
-    cut_short: bool = False
-    reason: str | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
 class EffectOutlook:
     name: str
     power: float
@@ -205,6 +192,7 @@ class Outlook:
     """What a decision now would be worth. It uses variances only, and so shows no mean."""
 
     name: str
+    question: str = "spread"
     procedure: Procedure
     n0: int
     z: float

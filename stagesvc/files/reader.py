@@ -4,23 +4,24 @@ from collections.abc import Mapping, Sequence
 from itertools import chain
 
 from stagesvc.errors import FileError
-from stagesvc.files import bounds, grid
-from stagesvc.files.account import Account
+from stagesvc.files import bounds
 from stagesvc.files.dataset import Dataset, Reading
-from stagesvc.files.formats import open_table
-from stagesvc.files.header import Header, find_header
-from stagesvc.files.labels import Key, Labels
-from stagesvc.files.long_form import LongScan
-from stagesvc.files.long_roles import long_roles
-from stagesvc.files.numerals import NumberReader
+from stagesvc.files.findings import Account
+from stagesvc.files.formats.detection import open_table
+from stagesvc.files.formats.grid import Row, Table
 from stagesvc.files.options import Form, ReadKeywords, check_keywords
-from stagesvc.files.profiles import profile_columns
-from stagesvc.files.roles import LongRoles, WideRoles, detect_form
-from stagesvc.files.scan import Scan
-from stagesvc.files.series import Series
-from stagesvc.files.table import Row, Table
-from stagesvc.files.wide_form import WideScan
-from stagesvc.files.wide_roles import wide_roles
+from stagesvc.files.tables import cells as layout_cells
+from stagesvc.files.tables.header import Header, find_header
+from stagesvc.files.tables.labels import Key, Labels
+from stagesvc.files.tables.long_form import LongScan
+from stagesvc.files.tables.long_roles import long_roles
+from stagesvc.files.tables.numerals import NumberReader
+from stagesvc.files.tables.profiles import profile_columns
+from stagesvc.files.tables.roles import LongRoles, WideRoles, detect_form
+from stagesvc.files.tables.scan import Scan
+from stagesvc.files.tables.series import Series
+from stagesvc.files.tables.wide_form import WideScan
+from stagesvc.files.tables.wide_roles import wide_roles
 from stagesvc.limits import MAX_OBSERVATIONS
 from stagesvc.names import ONE_WAY_FACTOR
 from stagesvc.progress import Progress, silent
@@ -62,10 +63,10 @@ def read_dataset(
     form: Form = "long" if isinstance(roles, LongRoles) else "wide"
     layout = scan.labels.factors
     if not layout:
-        groups = grid.settle_case(groups, form, keywords.get("label_case"), account)
-        groups = grid.without_empty(groups, form, account)
+        groups = layout_cells.settle_case(groups, form, keywords.get("label_case"), account)
+        groups = layout_cells.without_empty(groups, form, account)
         names = roles.factor_names if isinstance(roles, LongRoles) else [ONE_WAY_FACTOR]
-        layout = grid.found_factors(names, groups)
+        layout = layout_cells.found_factors(names, groups)
     scan.labels.note_spellings(account)
     used = list(filter(None, roles.used))
     reading = Reading(
@@ -83,14 +84,14 @@ def read_dataset(
         left_out=account.left_out,
         notes=account.notes,
     )
-    return Dataset(grid.cells_of(layout, groups), layout, reading)
+    return Dataset(layout_cells.cells_of(layout, groups), layout, reading)
 
 
 def start_scan(table: Table, keywords: ReadKeywords, labels: Labels, account: Account) -> Scan:
     """Find the header and look at the top of each column."""
     head = _head(table, 0 if table.names else keywords.get("header_row") or 0, account)
     if not head and keywords.get("header_row"):
-        raise FileError("The file ends before that row. Check --header-row.", field="header_row")
+        raise FileError("The file ends before that row. Check `header_row`.", field="header_row")
     if not head:
         raise NoValuesError(_NO_VALUES)
     if table.names is None:

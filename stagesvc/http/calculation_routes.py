@@ -7,15 +7,15 @@ from stagesvc.companions.results import Anom, Comparison, Description, TestResul
 from stagesvc.errors import InputError
 from stagesvc.experiments import keywords, outputs
 from stagesvc.experiments.keywords import for_a_chart
-from stagesvc.experiments.results import Conclusion
 from stagesvc.files.options import ReadKeywords
 from stagesvc.http import shapes
 from stagesvc.http.experiment_routes import SOLVENT_DESIGN, chosen_format
 from stagesvc.http.operations import Call, Download, Routes
 from stagesvc.http.protocol import CriticalValues
-from stagesvc.stats.forecasts import Simulation, TableKeywords
-from stagesvc.stats.results import Plan
-from stagesvc.web.charts import chart_file
+from stagesvc.reports.charts.files import chart_file
+from stagesvc.stats.forecasts import Simulation
+from stagesvc.stats.question import AnyDecision, AnyPlan
+from stagesvc.stats.spread.design import TableKeywords
 
 _COSTED_DESIGN = {**SOLVENT_DESIGN, "sd": [1.5, 1.8, 2.4, 0.9]}
 _SIMULATED_DATA = {
@@ -29,7 +29,7 @@ analyses = Routes("Analyses of finished data")
 
 
 @planning.post("/plans", "read", body=shapes.PlanRequest, example=_COSTED_DESIGN)
-def plan(call: Call) -> Plan:
+def plan(call: Call) -> AnyPlan:
     """Plan a study. With `sd` or `pilot`, also forecast its size and cost."""
     return call.service.plan(**call.body)
 
@@ -99,7 +99,7 @@ def describe(call: Call) -> Description:
     example={"data": _SIMULATED_DATA, "test": "welch"},
     takes_file=True,
 )
-def analyze(call: Call) -> TestResult | Conclusion:
+def analyze(call: Call) -> TestResult | AnyDecision:
     """Test whether the means differ. The test `single-stage` gives a decision."""
     return call.service.analyze(**_data_and_settings(call))
 

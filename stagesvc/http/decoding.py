@@ -13,8 +13,9 @@ from typing import Any, Union, get_args, get_origin, get_type_hints
 
 from stagesvc import checks
 from stagesvc.errors import InputError
-from stagesvc.experiments.keywords import PLURALS, as_request
+from stagesvc.experiments.keywords import as_request
 from stagesvc.names import listing, quoted
+from stagesvc.settings import PLURALS
 
 # Text in any of these would be a file's path to the service.
 _NEVER_A_PATH = {

@@ -8,7 +8,6 @@ from stagesvc.experiments.archive import Archive
 from stagesvc.experiments.outputs import EXPORT_FORMATS, ExportFormat
 from stagesvc.experiments.results import (
     AmendmentReceipt,
-    Conclusion,
     ExperimentPage,
     HistoryPage,
     ImportReceipt,
@@ -22,6 +21,7 @@ from stagesvc.experiments.results import (
 from stagesvc.http import decoding, shapes
 from stagesvc.http.operations import Call, Download, Routes
 from stagesvc.http.protocol import RESTORE_PATH
+from stagesvc.stats.question import AnyDecision
 
 SOLVENT_DESIGN = {
     "groups": ["Solvent 1", "Solvent 2", "Solvent 3", "Solvent 4"],
@@ -157,13 +157,13 @@ def outlook(call: Call) -> Outlook:
     example={"cut_short": False},
     keyed=True,
 )
-def finalize(call: Call) -> Conclusion:
+def finalize(call: Call) -> AnyDecision:
     """Decide, once and for good. Asking again returns the same decision."""
     return call.service.finalize(call.name, **call.body, idempotency_key=call.key)
 
 
 @routes.get("/experiments/{name}/decision", "read")
-def decision(call: Call) -> Conclusion:
+def decision(call: Call) -> AnyDecision:
     """Read the stored decision."""
     return call.service.decision(call.name)
 

@@ -7,7 +7,7 @@ from http import HTTPStatus
 from stagesvc import errors, limits
 from stagesvc.errors import StagesvcError
 from stagesvc.experiments.results import Token
-from stagesvc.files.source import check_size
+from stagesvc.files.disk import check_size
 from stagesvc.stats.design import TableRow
 
 API = "/api/v1"
@@ -72,7 +72,7 @@ def check_body_size(size: int, path: str) -> None:
     if size > limits.MAX_FILE_BYTES and path == API + RESTORE_PATH:
         raise errors.TooLargeError(
             f"The export is larger than the limit of {limits.MAX_FILE_BYTES >> 20} MB for a "
-            "request. Restore it on the server's database, with --db."
+            "request. Restore it directly into the server's database."
         )
     check_size(size, subject="The request is")
 

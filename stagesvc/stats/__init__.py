@@ -1,1 +1,1 @@
-"""The F̃ method. Pure: arrays in, frozen results out."""
+"""The statistics of planned studies. Pure: arrays in, frozen results out."""

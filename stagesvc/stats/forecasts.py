@@ -3,55 +3,73 @@
 No numpy here: `log` and `status` import these types and must start quickly.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from functools import partial
+from typing import Annotated, Literal
 
 from typing_extensions import TypedDict
 
-from stagesvc.stats.design import Configuration
+from stagesvc.settings import Setting
 
 Errors = Literal["normal", "heavy-tailed", "skewed"]
 
 
-class TableKeywords(TypedDict, total=False):
-    """The grid of a table of critical values. A missing key, or None, takes the paper's values."""
-
-    groups: Sequence[int] | None
-    n0: Sequence[int] | None
-    margin_ratio: Sequence[float] | None
-    """Values of δ/δ*."""
-    effect_size: Sequence[float] | None
-    """Values of δ*/√z."""
-    alpha: Sequence[float] | None
-    configuration: Configuration | None
+_cost = partial(Setting, section="Cost")
+_truth = partial(Setting, section="The truth to simulate")
 
 
 class CostKeywords(TypedDict, total=False):
-    """`sd` and `cost` are one number for all groups, or one a group."""
+    sd: Annotated[
+        float | Sequence[float] | None,
+        _cost(
+            "Guessed standard deviations: one for all groups, or one a group.",
+            "Standard deviations",
+            "S,S",
+        ),
+    ]
+    cost: Annotated[
+        float | Sequence[float] | None,
+        _cost(
+            "The cost of an observation: one for all groups, or one a group.",
+            "Cost of a measurement",
+            "C,C",
+        ),
+    ]
+    budget: Annotated[
+        float | None,
+        _cost("What you can spend; without `cost`, a number of observations.", "Budget", "B"),
+    ]
+    best_n0: Annotated[
+        bool | None,
+        _cost(
+            "Find the first-stage size with the least expected cost.",
+            "Find the cheapest first stage",
+        ),
+    ]
 
-    sd: float | Sequence[float] | None
-    """Guessed standard deviations."""
-    cost: float | Sequence[float] | None
-    """The cost of one observation."""
-    budget: float | None
-    """What can be spent; without `cost`, a number of observations."""
-    best_n0: bool | None
-    """Find the first-stage size with the least expected cost."""
+
+class PilotSettings(TypedDict, total=False):
+    pilot: Annotated[
+        Mapping[str, Sequence[float]] | None,
+        _cost("Take the standard deviations from these pilot data.", metavar="FILE", is_file=True),
+    ]
 
 
 class SimulationKeywords(TypedDict, total=False):
-    """`means` and `sd` are one number for all groups, or one a group; `runs` counts studies."""
-
-    means: float | Sequence[float] | None
-    """The true means."""
-    sd: float | Sequence[float] | None
-    """The true standard deviations."""
-    errors: Errors | None
-    cap: int | None
-    """Cut a study short at this many observations in all."""
-    runs: int | None
-    seed: int | None
+    means: Annotated[
+        float | Sequence[float] | None, _truth("The true means, one a group.", metavar="M,M")
+    ]
+    sd: Annotated[
+        float | Sequence[float] | None,
+        _truth("The true standard deviations: one for all, or one a group.", metavar="S,S"),
+    ]
+    errors: Annotated[Errors | None, _truth("The errors' shape.", default="normal")]
+    cap: Annotated[
+        int | None, _truth("Cut a study short at this many observations in all.", metavar="N")
+    ]
+    runs: Annotated[int | None, _truth("How many studies to simulate.", metavar="N")]
+    seed: Annotated[int | None, _truth("The seed of the simulation.", metavar="N")]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -150,6 +168,7 @@ class SimulatedEffect:
 
 @dataclass(frozen=True, kw_only=True)
 class Simulation:
+    question: str = "spread"
     runs: int
     seed: int
     errors: Errors

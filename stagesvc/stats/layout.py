@@ -34,6 +34,10 @@ class Layout:
         return tuple(len(factor.levels) for factor in self.factors)
 
     @property
+    def levels(self) -> dict[str, tuple[str, ...]]:
+        return {factor.name: factor.levels for factor in self.factors}
+
+    @property
     def size(self) -> int:
         return math.prod(self.shape)
 

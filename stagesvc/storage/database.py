@@ -8,8 +8,7 @@ from typing import Any
 
 from sqlalchemy import Connection, exc
 
-from stagesvc.errors import StorageError, UnavailableError
-from stagesvc.redaction import redact
+from stagesvc.errors import StorageError, UnavailableError, redact
 from stagesvc.storage.engines import LOCK_WAIT_SECONDS, is_busy, make_engine
 from stagesvc.storage.location import database_url
 from stagesvc.storage.prepared import driver_of
@@ -91,7 +90,7 @@ class Database:
             )
         if self._sqlite:
             return StorageError(
-                f"Cannot use {self.label}: {detail}. Check that --db names a stagesvc database "
+                f"Cannot use {self.label}: {detail}. Check that it is a stagesvc database "
                 "that you may write to, on a disk with free space."
             )
         if isinstance(cause, self._driver.OperationalError | self._driver.InterfaceError):

@@ -40,7 +40,7 @@ def _sqlite_engine(url: URL) -> Engine:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise StorageError(
-            f"Cannot create the folder {folder}: {error.strerror}. Choose another place with --db."
+            f"Cannot create the folder {folder}: {error.strerror}. Choose another place."
         ) from error
     # The driver's own BEGIN comes too late to lock before reading, so transactions emit theirs.
     engine = _pooled_engine(url, isolation_level=None, timeout=LOCK_WAIT_SECONDS)

@@ -7,8 +7,7 @@ from pathlib import Path
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
-from stagesvc.errors import InputError
-from stagesvc.redaction import redact
+from stagesvc.errors import InputError, redact
 
 _DRIVERS = {
     "sqlite": "sqlite",

@@ -3,22 +3,15 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
-from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, func, insert, literal_column, select, update
 
 from stagesvc.storage.engines import is_sqlite
 from stagesvc.storage.prepared import Prepared, driver_of
+from stagesvc.storage.rows import ObservationRow
 from stagesvc.storage.schema import observations
 
 BATCH = 20_000
-
-
-class ObservationRow(NamedTuple):
-    number: int
-    cell: int
-    recorded_value: float
-    value: float | None
 
 
 _column = observations.c
@@ -36,10 +29,8 @@ _ADD = Prepared(insert(observations))
 _NAMES = tuple(_column.keys())
 
 
-def add(
-    connection: Connection, experiment: int, rows: Iterable[tuple[int, int, float, float | None]]
-) -> None:
-    """Rows as in ObservationRow, taken a batch at a time."""
+def add(connection: Connection, experiment: int, rows: Iterable[ObservationRow]) -> None:
+    """A batch at a time, so that memory stays flat."""
     full_rows = ((experiment, *row) for row in rows)
     while batch := list(islice(full_rows, BATCH)):
         if len(batch) == 1:

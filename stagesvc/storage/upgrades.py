@@ -68,7 +68,7 @@ def _revision(connection: Connection, label: str) -> str | None:
     elif not (tables if is_sqlite(connection) else tables & schema.metadata.tables.keys()):
         return None
     raise StorageError(
-        f"The database {label} holds another program's tables. Choose another with --db."
+        f"The database {label} holds another program's tables. Choose another database."
     )
 
 

@@ -1,1 +1,1 @@
-"""Pages, reports and charts."""
+"""The web pages."""

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from stagesvc.experiments.history import describe_ids
 from stagesvc.experiments.interface import Service
+from stagesvc.experiments.record.history import describe_ids
 from stagesvc.experiments.results import Observation, Receipt, Status
+from stagesvc.reports.templating import address
 from stagesvc.web.notices import Notice
-from stagesvc.web.templating import address
 
 _Receipt = TypeVar("_Receipt", bound=Receipt)
 

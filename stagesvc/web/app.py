@@ -22,19 +22,20 @@ from stagesvc.errors import (
     StorageError,
 )
 from stagesvc.experiments.local import LocalService
+from stagesvc.reports import policies
+from stagesvc.reports.assets import Asset
 from stagesvc.web import (
     decision_pages,
     entry_pages,
     experiment_pages,
     import_pages,
     planner,
-    policies,
     sessions,
     sign_in_pages,
 )
-from stagesvc.web.assets import ENTRY_SCRIPT, PAGE_STYLE, Asset
 from stagesvc.web.error_pages import error_page
-from stagesvc.web.visits import Page, Upload, Visit
+from stagesvc.web.page_request import Page, PageRequest, Upload
+from stagesvc.web.templating import ENTRY_SCRIPT, PAGE_STYLE
 
 _MOST_FIELDS = 100
 _LARGEST_FORM_OF_A_STRANGER = 64 * 1024
@@ -60,12 +61,12 @@ def create_pages(service: LocalService) -> Starlette:
 
 def _endpoint(page: Page, service: LocalService) -> Callable[[Request], Awaitable[Response]]:
     async def endpoint(request: Request) -> Response:
-        visit = Visit(request, service)
+        visit = PageRequest(request, service)
         try:
             if page.role is not None:
                 secret = sessions.secret_of(request)
                 identity = await run_in_threadpool(service.authenticate, secret)
-                visit = Visit(request, service.acting_as(identity.name), identity)
+                visit = PageRequest(request, service.acting_as(identity.name), identity)
                 identity.require(page.role)
             visit = await _with_form(visit)
             response = await run_in_threadpool(page.answer, visit)
@@ -80,7 +81,7 @@ def _endpoint(page: Page, service: LocalService) -> Callable[[Request], Awaitabl
     return endpoint
 
 
-async def _with_form(visit: Visit) -> Visit:
+async def _with_form(visit: PageRequest) -> PageRequest:
     request = visit.request
     if not visit.is_post:
         return replace(visit, form=dict(request.query_params))
@@ -104,13 +105,13 @@ async def _with_form(visit: Visit) -> Visit:
     return replace(visit, form=fields, upload=upload)
 
 
-def _error_page(visit: Visit, raised: Exception) -> Response:
+def _error_page(visit: PageRequest, raised: Exception) -> Response:
     if isinstance(raised, AuthenticationError):
         return sign_in_pages.ask_for_token(visit, raised)
     return error_page(visit, _explained(visit, raised))
 
 
-def _explained(visit: Visit, error: Exception) -> StagesvcError:
+def _explained(visit: PageRequest, error: Exception) -> StagesvcError:
     if isinstance(error, StorageError) and visit.identity is None:
         # Anyone may have asked, so the database's address stays out of the answer.
         _logger.warning("%s", error)
@@ -124,10 +125,10 @@ def _explained(visit: Visit, error: Exception) -> StagesvcError:
     )
 
 
-def _asset(asset: Asset, _visit: Visit) -> Response:
+def _asset(asset: Asset, _visit: PageRequest) -> Response:
     headers = {"Cache-Control": "max-age=31536000, immutable"}
     return Response(asset.text, media_type=asset.media_type, headers=headers)
 
 
-def _no_such_page(_visit: Visit) -> Response:
+def _no_such_page(_visit: PageRequest) -> Response:
     raise NotFoundError("There is no page at this address. Check it, or start from the list.")

@@ -3,14 +3,15 @@
 from starlette.responses import HTMLResponse, Response
 
 from stagesvc.errors import ConflictError, StagesvcError
-from stagesvc.web import policies
-from stagesvc.web.assets import REPORT_STYLE
+from stagesvc.reports import policies
+from stagesvc.reports.assets import REPORT_STYLE
+from stagesvc.reports.templating import address
 from stagesvc.web.experiment_pages import download
-from stagesvc.web.templating import address, render
-from stagesvc.web.visits import REFUSALS, Page, Visit
+from stagesvc.web.page_request import REFUSALS, Page, PageRequest
+from stagesvc.web.templating import render
 
 
-def _confirmation(visit: Visit, error: StagesvcError | None = None) -> Response:
+def _confirmation(visit: PageRequest, error: StagesvcError | None = None) -> Response:
     status = visit.service.status(visit.name)
     if status.state == "finalized":
         return visit.go_to(address(status.name, "report"))
@@ -21,7 +22,7 @@ def _confirmation(visit: Visit, error: StagesvcError | None = None) -> Response:
     return visit.show("finalize", error, status=status, outlook=outlook, obstacle=obstacle)
 
 
-def _finalize(visit: Visit) -> Response:
+def _finalize(visit: PageRequest) -> Response:
     cut_short = bool(visit.text("cut_short"))
     try:
         # No key is needed: finalizing again returns the same decision.
@@ -31,13 +32,13 @@ def _finalize(visit: Visit) -> Response:
     return visit.go_to(address(visit.name, "report"))
 
 
-def _report(visit: Visit) -> Response:
+def _report(visit: PageRequest) -> Response:
     toolbar = render("report/toolbar.html", name=visit.name)
     page = visit.service.report(visit.name).replace("<body>", f"<body>\n{toolbar}", 1)
     return HTMLResponse(page, headers=policies.headers(policies.self_contained(REPORT_STYLE)))
 
 
-def _report_file(visit: Visit) -> Response:
+def _report_file(visit: PageRequest) -> Response:
     return download(visit.service.report(visit.name).encode(), f"{visit.name}-report", "html")
 
 

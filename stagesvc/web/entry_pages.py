@@ -7,19 +7,20 @@ from starlette.responses import Response
 from stagesvc import checks
 from stagesvc.errors import InputError, NotFoundError, StagesvcError
 from stagesvc.experiments.results import AmendmentReceipt, Observation
-from stagesvc.figures import exact
 from stagesvc.names import counted, listing, quoted
-from stagesvc.web import additions, policies
+from stagesvc.number_formatting import exact
+from stagesvc.reports import policies
+from stagesvc.reports.templating import address
+from stagesvc.web import additions
 from stagesvc.web.notices import Notice
-from stagesvc.web.templating import address
-from stagesvc.web.visits import REFUSALS, Page, Visit
+from stagesvc.web.page_request import REFUSALS, Page, PageRequest
 
 _LATEST_SHOWN = 5
 _LONGEST_ID = 9
 
 
 def _entry(
-    visit: Visit, error: StagesvcError | None = None, done: Notice | None = None
+    visit: PageRequest, error: StagesvcError | None = None, done: Notice | None = None
 ) -> Response:
     status = visit.service.status(visit.name)
     wanted = [group for group in status.groups if group.name == visit.text("group")]
@@ -34,7 +35,7 @@ def _entry(
     return response
 
 
-def _log(visit: Visit) -> Response:
+def _log(visit: PageRequest) -> Response:
     service, group = visit.service, visit.text("group") or ""
     is_from_script = bool(visit.text("queued"))
     try:
@@ -57,7 +58,7 @@ def _log(visit: Visit) -> Response:
     return visit.go_to(address(visit.name, "enter", group=group), notice)
 
 
-def _observation(visit: Visit) -> Observation:
+def _observation(visit: PageRequest) -> Observation:
     id: str = visit.request.path_params["id"]
     if id.isdecimal() and len(id) <= _LONGEST_ID and int(id):
         page = visit.service.observations(visit.name, after=int(id) - 1, limit=1)
@@ -66,12 +67,12 @@ def _observation(visit: Visit) -> Observation:
     raise NotFoundError(f"{quoted(visit.name)} has no observation {quoted(id)}. Check the id.")
 
 
-def _amendment(visit: Visit, error: StagesvcError | None = None) -> Response:
+def _amendment(visit: PageRequest, error: StagesvcError | None = None) -> Response:
     status = visit.service.status(visit.name)
     return visit.show("amendment", error, status=status, observation=_observation(visit))
 
 
-def _amend(visit: Visit) -> Response:
+def _amend(visit: PageRequest) -> Response:
     id = _observation(visit).id
     try:
         receipt = _change(visit, id)
@@ -94,7 +95,7 @@ def _amend(visit: Visit) -> Response:
     return visit.go_to(onward, Notice(receipt.entry.summary))
 
 
-def _change(visit: Visit, id: int) -> AmendmentReceipt:
+def _change(visit: PageRequest, id: int) -> AmendmentReceipt:
     reason = visit.text("reason") or ""
     if visit.text("action") == "void":
         key = visit.key_for(id, None, reason)

@@ -3,10 +3,9 @@
 from starlette.responses import HTMLResponse, Response
 
 from stagesvc.errors import StagesvcError
-from stagesvc.web import policies
-from stagesvc.web.assets import PAGE_STYLE
-from stagesvc.web.templating import render
-from stagesvc.web.visits import Visit
+from stagesvc.reports import policies
+from stagesvc.web.page_request import PageRequest
+from stagesvc.web.templating import PAGE_STYLE, render
 
 _TITLES = {
     403: "That is not allowed",
@@ -18,7 +17,7 @@ _TITLES = {
 }
 
 
-def error_page(visit: Visit, error: StagesvcError) -> Response:
+def error_page(visit: PageRequest, error: StagesvcError) -> Response:
     return visit.show("error", error, title=_title(error), was_form=visit.is_post)
 
 

@@ -8,7 +8,7 @@ from stagesvc import checks
 from stagesvc.experiments.outputs import EXPORT_FORMATS, TABLE_FORMATS
 from stagesvc.web import jobs
 from stagesvc.web.downloads import MEDIA_TYPES, disposition
-from stagesvc.web.visits import REFUSALS, Page, Visit
+from stagesvc.web.page_request import REFUSALS, Page, PageRequest
 
 _PAGE_SIZE = 100
 
@@ -18,12 +18,12 @@ def download(content: bytes, stem: str, format: str) -> Response:
     return Response(content, media_type=MEDIA_TYPES[format], headers=headers)
 
 
-def _list(visit: Visit) -> Response:
+def _list(visit: PageRequest) -> Response:
     after = visit.whole("after") or 0
     return visit.show("list", page=visit.service.list(after=after, limit=_PAGE_SIZE), after=after)
 
 
-def _progress(visit: Visit) -> Response:
+def _progress(visit: PageRequest) -> Response:
     try:
         status, error = visit.service.status(visit.name, budget=visit.whole("budget")), None
     except REFUSALS as refusal:
@@ -32,7 +32,7 @@ def _progress(visit: Visit) -> Response:
     return visit.show("progress", error, status=status, decision=decision)
 
 
-def _observations(visit: Visit) -> Response:
+def _observations(visit: PageRequest) -> Response:
     after, status = visit.whole("after") or 0, visit.service.status(visit.name)
     if (start := visit.whole("start")) is not None:
         after = max(start - 1, 0)
@@ -40,19 +40,19 @@ def _observations(visit: Visit) -> Response:
     return visit.show("observations", status=status, page=page, after=after, step=_PAGE_SIZE)
 
 
-def _history(visit: Visit) -> Response:
+def _history(visit: PageRequest) -> Response:
     after, status = visit.whole("after") or 0, visit.service.status(visit.name)
     page = visit.service.history(visit.name, after=after, limit=_PAGE_SIZE)
     return visit.show("history", status=status, page=page, after=after, step=_PAGE_SIZE)
 
 
-def _sheet(visit: Visit) -> Response:
+def _sheet(visit: PageRequest) -> Response:
     format = checks.choice(visit.request.path_params["format"], "format", TABLE_FORMATS)
     content = visit.compute(partial(jobs.sheet_file, visit.name, format))
     return download(content, f"{visit.name}-sheet", format)
 
 
-def _export(visit: Visit) -> Response:
+def _export(visit: PageRequest) -> Response:
     format = checks.choice(visit.request.path_params["format"], "format", EXPORT_FORMATS)
     content = visit.compute(partial(jobs.export_file, visit.name, format))
     return download(content, visit.name, format)

@@ -3,7 +3,7 @@
 import base64
 from collections.abc import Callable
 from functools import partial
-from typing import Any, get_args
+from typing import Any
 
 from starlette.responses import Response
 
@@ -12,36 +12,32 @@ from stagesvc.errors import InputError, StagesvcError
 from stagesvc.experiments.results import ImportReceipt
 from stagesvc.files import options
 from stagesvc.names import counted
+from stagesvc.reports.templating import address
+from stagesvc.settings import declared
 from stagesvc.web import additions
-from stagesvc.web.design_form import names_in
-from stagesvc.web.templating import address
-from stagesvc.web.visits import REFUSALS, Page, Upload, Visit
+from stagesvc.web.page_request import REFUSALS, Page, PageRequest, Upload
 
-_CHOICES = {
-    "format": get_args(options.Format),
-    "form": get_args(options.Form),
-    "delimiter": tuple(options.DELIMITERS),
+_READING = declared(options.ReadKeywords)
+_CHOICES = {name: setting.choices for name, setting in _READING.items() if setting.choices} | {
     "decimal": tuple(options.DECIMAL_MARKS),
-    "percent": get_args(options.Percent),
-    "label_case": get_args(options.LabelCase),
-    "summary_rows": get_args(options.Treatment),
-    "hidden_rows": get_args(options.Treatment),
+    "delimiter": tuple(options.DELIMITERS),
 }
-_TEXTS = ("sheet", "encoding", "group_column", "value_column")
-_LISTS = ("factor_columns", "columns")
+_TYPED = [
+    name for name, each in _READING.items() if name not in _CHOICES and bool not in each.types
+]
 # The server keeps nothing between the two steps, so the preview carries the file within it.
 _LARGEST_CARRIED = 8 * 1024 * 1024
 
-_Source = Callable[[Visit], tuple[Upload, dict[str, Any]]]
+_Source = Callable[[PageRequest], tuple[Upload, dict[str, Any]]]
 
 
-def _uploaded(visit: Visit) -> tuple[Upload, dict[str, Any]]:
+def _uploaded(visit: PageRequest) -> tuple[Upload, dict[str, Any]]:
     if (upload := visit.upload or _carried(visit)) is None:
         raise InputError("Choose a file.", field="file")
     return upload, {}
 
 
-def _carried(visit: Visit) -> Upload | None:
+def _carried(visit: PageRequest) -> Upload | None:
     try:
         content = base64.b64decode(visit.text("carried") or "")
     except ValueError:
@@ -49,7 +45,7 @@ def _carried(visit: Visit) -> Upload | None:
     return Upload(content, visit.text("filename")) if content else None
 
 
-def _pasted(visit: Visit) -> tuple[Upload, dict[str, Any]]:
+def _pasted(visit: PageRequest) -> tuple[Upload, dict[str, Any]]:
     text, group = visit.form.get("text", ""), visit.text("group")
     if not text.strip():
         raise InputError("Paste some cells first.", field="text")
@@ -69,19 +65,9 @@ def _pasted(visit: Visit) -> tuple[Upload, dict[str, Any]]:
     return Upload((header + text).encode(), None), table
 
 
-def _reader_settings(visit: Visit) -> dict[str, Any]:
-    settings = {
-        **{name: visit.text(name) for name in (*_CHOICES, *_TEXTS)},
-        **{name: names_in(visit.text(name) or "") or None for name in _LISTS},
-        "header_row": visit.whole("header_row"),
-        "ignore_stage": bool(visit.text("ignore_stage")) or None,
-    }
-    return {name: value for name, value in settings.items() if value is not None}
-
-
 def _form(
     page: str,
-    visit: Visit,
+    visit: PageRequest,
     error: StagesvcError | None = None,
     preview: ImportReceipt | None = None,
     shown: str | None = None,
@@ -97,15 +83,15 @@ def _form(
         filename=upload and upload.filename,
         carried=base64.b64encode(upload.content).decode() if upload and is_carried else None,
         choices=_CHOICES,
-        typed_settings=(*_TEXTS, *_LISTS, "header_row"),
+        typed_settings=_TYPED,
         mark_names=options.MARK_NAMES,
     )
 
 
-def _receive(page: str, source: _Source, visit: Visit) -> Response:
+def _receive(page: str, source: _Source, visit: PageRequest) -> Response:
     try:
         upload, settings = source(visit)
-        settings |= _reader_settings(visit)
+        settings |= visit.settings(options.ReadKeywords)
         settings |= {mode: visit.text("repeats") == mode for mode in ("sync", "append")}
         shown = fingerprint(upload.content, upload.filename, settings)
         load = partial(

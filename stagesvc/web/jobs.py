@@ -6,14 +6,15 @@ from typing import Any
 
 from stagesvc.experiments import outputs
 from stagesvc.experiments.local import LocalService
-from stagesvc.stats.results import Plan
-from stagesvc.web.canvas import Picture, picture
-from stagesvc.web.plan_charts import cost_chart, power_chart
+from stagesvc.reports.charts.canvas import Picture, picture
+from stagesvc.reports.charts.plans import cost_chart
+from stagesvc.reports.questions import report_of
+from stagesvc.stats.question import AnyPlan
 
 
 @dataclass(frozen=True)
 class DrawnPlan:
-    plan: Plan
+    plan: AnyPlan
     power: Picture
     cost: Picture | None
 
@@ -21,7 +22,9 @@ class DrawnPlan:
 def draw_plan(settings: Mapping[str, Any], unit: str | None, service: LocalService) -> DrawnPlan:
     plan = service.plan(**settings)
     cost = cost_chart(plan)
-    return DrawnPlan(plan, picture(power_chart(plan, unit)), picture(cost) if cost else None)
+    return DrawnPlan(
+        plan, picture(report_of(plan).power_chart(plan, unit)), picture(cost) if cost else None
+    )
 
 
 def sheet_file(name: str, format: outputs.TableFormat, service: LocalService) -> bytes:

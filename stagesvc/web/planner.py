@@ -1,35 +1,33 @@
 """The planner: see what a design promises and costs, then create its experiment."""
 
 from functools import partial
-from typing import get_args
 
 from starlette.responses import Response
 
 from stagesvc.documents import fingerprint
 from stagesvc.errors import StagesvcError
-from stagesvc.stats import design
+from stagesvc.reports.templating import address
+from stagesvc.settings import declared, defaults_of
+from stagesvc.stats.spread.design import SpreadSettings
 from stagesvc.web import jobs
 from stagesvc.web.design_form import cost_settings, design_settings, is_factorial
 from stagesvc.web.notices import Notice
-from stagesvc.web.templating import address
-from stagesvc.web.visits import REFUSALS, Page, Visit
+from stagesvc.web.page_request import REFUSALS, Page, PageRequest
 
 _CHOICES = {
-    "defaults": {
-        "n0": design.DEFAULT_N0,
-        "alpha": design.DEFAULT_ALPHA,
-        "power": design.DEFAULT_POWER,
-    },
-    "methods": get_args(design.Method),
-    "configurations": get_args(design.Configuration),
+    "defaults": defaults_of(SpreadSettings),
+    "methods": declared(SpreadSettings)["method"].choices,
+    "configurations": declared(SpreadSettings)["configuration"].choices,
 }
 
 
-def _blank(visit: Visit, error: StagesvcError | None = None) -> Response:
+def _blank(visit: PageRequest, error: StagesvcError | None = None) -> Response:
     return visit.show("planner", error, drawn=None, factorial=is_factorial(visit), **_CHOICES)
 
 
-def _plan(visit: Visit, error: StagesvcError | None = None, *, changed: bool = False) -> Response:
+def _plan(
+    visit: PageRequest, error: StagesvcError | None = None, *, changed: bool = False
+) -> Response:
     try:
         settings = design_settings(visit)
         job = partial(jobs.draw_plan, settings | cost_settings(visit), visit.text("unit"))
@@ -47,7 +45,7 @@ def _plan(visit: Visit, error: StagesvcError | None = None, *, changed: bool = F
     )
 
 
-def _create(visit: Visit) -> Response:
+def _create(visit: PageRequest) -> Response:
     try:
         settings = design_settings(visit)
         # A plan is frozen for good, so it must be the one that was on the screen.

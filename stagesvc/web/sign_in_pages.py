@@ -7,10 +7,10 @@ from starlette.responses import Response
 
 from stagesvc.errors import AuthenticationError
 from stagesvc.web import sessions
-from stagesvc.web.visits import Page, Visit
+from stagesvc.web.page_request import Page, PageRequest
 
 
-def ask_for_token(visit: Visit, error: AuthenticationError) -> Response:
+def ask_for_token(visit: PageRequest, error: AuthenticationError) -> Response:
     """In place of the page that was asked for, which follows once the token is given."""
     scope = visit.request.scope
     query = scope["query_string"].decode("latin-1")
@@ -21,7 +21,7 @@ def ask_for_token(visit: Visit, error: AuthenticationError) -> Response:
     return _refuse(visit, error, target, message)
 
 
-def _form(visit: Visit) -> Response:
+def _form(visit: PageRequest) -> Response:
     target = sessions.local_path(visit.text("next") or "/")
     try:
         visit.service.authenticate(sessions.secret_of(visit.request))
@@ -30,7 +30,7 @@ def _form(visit: Visit) -> Response:
     return visit.go_to(target)
 
 
-def _sign_in(visit: Visit) -> Response:
+def _sign_in(visit: PageRequest) -> Response:
     target, secret = sessions.local_path(visit.text("next") or "/"), visit.text("token")
     try:
         identity = visit.service.authenticate(secret)
@@ -42,13 +42,15 @@ def _sign_in(visit: Visit) -> Response:
     return response
 
 
-def _sign_out(visit: Visit) -> Response:
+def _sign_out(visit: PageRequest) -> Response:
     response = visit.go_to("/sign-in")
     sessions.sign_out(visit.request, response)
     return response
 
 
-def _refuse(visit: Visit, error: AuthenticationError, target: str, message: str | None) -> Response:
+def _refuse(
+    visit: PageRequest, error: AuthenticationError, target: str, message: str | None
+) -> Response:
     # Without the form, so that a token is never sent back.
     response = replace(visit, form={}).show("sign_in", error, target=target, message=message)
     response.headers["WWW-Authenticate"] = "Bearer"

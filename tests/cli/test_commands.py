@@ -13,7 +13,7 @@ from stagesvc.cli import analyses, planning, transfer
 from stagesvc.cli.flags import with_flag_groups
 from stagesvc.experiments import keywords
 from stagesvc.files.options import ReadKeywords
-from stagesvc.stats.forecasts import TableKeywords
+from stagesvc.stats.spread.design import TableKeywords
 from tests import solvents
 from tests.servers import running_server
 

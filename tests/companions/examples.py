@@ -7,7 +7,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from stagesvc.companions import analyze, anom, compare
+from stagesvc.companions.anom import analysis
+from stagesvc.companions.comparisons import compare
+from stagesvc.companions.tests import analyze
 
 FOLDER = Path(__file__).parents[2] / "examples"
 EXPECTED = json.loads((Path(__file__).parents[1] / "data" / "companions.json").read_bytes())
@@ -16,7 +18,7 @@ TWO_GROUP_TESTS = ("all-pairings-t", "scramble-relabel")
 EVERY_METHOD = {
     **{name: (analyze.analyze, {"test": name}) for name in analyze.TESTS},
     **{name: (compare.compare, {"method": name}) for name in compare.METHODS},
-    **{name: (anom.anom, {"method": name}) for name in anom.METHODS},
+    **{name: (analysis.anom, {"method": name}) for name in analysis.METHODS},
     "wallace": (analyze.analyze, {"test": "kruskal-wallis", "approximation": "beta"}),
     "sen-deviation": (analyze.analyze, {"test": "sen", "dispersion": "mean-deviation"}),
     "adaptive-centered": (analyze.analyze, {"test": "adaptive", "selection": "centered"}),

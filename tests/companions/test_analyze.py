@@ -7,10 +7,12 @@ import pytest
 from scipy import optimize, stats
 from statsmodels.stats.oneway import anova_oneway
 
-from stagesvc.companions import anom, compare, options
-from stagesvc.companions.analyze import TESTS, analyze
+from stagesvc.companions import options
+from stagesvc.companions.anom import analysis
+from stagesvc.companions.comparisons import compare
 from stagesvc.companions.groups import Groups
-from stagesvc.companions.robust import huber_fit
+from stagesvc.companions.tests.analyze import TESTS, analyze
+from stagesvc.companions.tests.robust import huber_fit
 from stagesvc.errors import InputError
 from tests.companions.examples import EXPECTED, close, files_with, load, normal_groups
 
@@ -48,7 +50,7 @@ def check_entry(data, key, expected):
 def test_every_name_has_a_method():
     assert {"single-stage", *TESTS} == set(get_args(options.TestName))
     assert set(compare.METHODS) == set(get_args(options.CompareMethod))
-    assert set(anom.METHODS) == set(get_args(options.AnomMethod))
+    assert set(analysis.METHODS) == set(get_args(options.AnomMethod))
 
 
 @pytest.mark.parametrize(
@@ -214,7 +216,7 @@ def test_a_p_value_just_above_alpha_is_not_rounded_down_to_it():
     [
         ({"test": "welsh"}, "test", "Did you mean 'welch'"),
         ({"tset": "welch"}, "tset", "no setting"),
-        ({"trim": 0.1}, "trim", "no use with --test james; it is for trimmed and winsorized"),
+        ({"trim": 0.1}, "trim", "no use with `test='james'`; it is for trimmed and winsorized"),
         ({"test": "trimmed", "trim": 20}, "trim", "below 0.5"),
         ({"test": "trimmed", "trim": 0.49}, "trim", "Fewer than two values are left"),
         ({"test": "sen", "dispersion": "mad"}, "dispersion", "Choose from"),

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from stagesvc.companions.anom import METHODS, anom
+from stagesvc.companions.anom.analysis import METHODS, anom
 from tests.companions.examples import EXPECTED, close, load, normal_groups
 
 DATA = load("three-exponentials.csv")

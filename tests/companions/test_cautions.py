@@ -70,16 +70,16 @@ def test_skewness(method):
 @pytest.mark.parametrize(
     ("method", "sizes", "words"),
     [
-        ("james-1", [5] * 4, "--test james"),
+        ("james-1", [5] * 4, "`test='james'`"),
         ("welch", [5] * 10, "too small, for their number"),
-        ("james", [3] * 10, "--test permutation-welch"),
-        ("multiple-james", [3] * 10, "--method tamhane"),
+        ("james", [3] * 10, "`test='permutation-welch'`"),
+        ("multiple-james", [3] * 10, "`method='tamhane'`"),
         ("huber", [4, 9, 9], "fewer than 5 values in group 'g000'"),
         ("huber-f", [4, 9, 9], "fewer than 5 values"),
         ("kruskal-wallis", [3, 3, 3], "rough approximation"),
         ("games-howell", [3, 9, 9], "fewer than 5 values"),
-        ("games-howell", [10] * 30, "--method tamhane"),
-        ("manly-1", [12, 4], "--variant 3"),
+        ("games-howell", [10] * 30, "`method='tamhane'`"),
+        ("manly-1", [12, 4], "`variant=3`"),
         ("scramble-relabel", [5, 5], "smallest p-value possible is 0.062"),
         ("scramble-relabel", [5, 25], "smallest p-value possible is 0.062"),
         ("scramble-relabel", [8, 15], "leaves out 7"),
@@ -95,8 +95,8 @@ def test_sizes(method, sizes, words):
 def test_more_outliers_than_the_trimming_reaches(method):
     data = shaped(stats.norm.ppf(QUANTILES))
     data["a"] = [*data["a"], 50, 60, 70]
-    assert warns("Raise --trim", method, data, trim=0.1)
-    assert not warns("Raise --trim", method, data, trim=0.12)
+    assert warns("Raise `trim`", method, data, trim=0.1)
+    assert not warns("Raise `trim`", method, data, trim=0.12)
 
 
 def test_ties_at_the_median_distort_sens_test():

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from stagesvc.companions.analyze import analyze
-from stagesvc.companions.compare import METHODS, compare
+from stagesvc.companions.comparisons.compare import METHODS, compare
+from stagesvc.companions.tests.analyze import analyze
 from stagesvc.errors import InputError, LimitError
 from tests.companions.examples import EXPECTED, close, files_with, load, normal_groups
 
@@ -54,7 +54,7 @@ def test_multiple_james(all_subsets):
     keywords = {"method": "multiple-james", "all_subsets": all_subsets}
     result = compare(load("four-samples.csv"), keywords)
     check_steps(result, FOUR[f"multiple_james_{'all_subsets' if all_subsets else 'ordered'}"])
-    assert any("--all-subsets" in warning for warning in result.warnings) != all_subsets
+    assert any("`all_subsets`" in warning for warning in result.warnings) != all_subsets
 
 
 @pytest.mark.parametrize("name", files_with("comparisons_classical"))
@@ -181,7 +181,7 @@ def test_conclusions():
 def test_a_switch_is_refused_only_when_it_is_on_and_useless():
     data = load("four-samples.csv")
     assert compare(data, {"huber": False, "pool_df": None}) == compare(data, {})
-    with pytest.raises(InputError, match="--huber has no use with --method games-howell"):
+    with pytest.raises(InputError, match="`huber` has no use with `method='games-howell'`"):
         compare(data, {"huber": True})
     with pytest.raises(InputError, match="true or false"):
         compare(data, {"method": "multiple-f", "huber": "no"})

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from stagesvc.companions.analyze import analyze
 from stagesvc.companions.describe import describe
+from stagesvc.companions.tests.analyze import analyze
 from tests.companions.examples import EXPECTED, close, files_with, load, normal_groups
 
 
@@ -52,7 +52,7 @@ def skewed(scales):
         (skewed([1, 1, 1]), "kruskal-wallis", "skewed"),
         (skewed([1, 5, 25]), "permutation-welch", "logarithms"),
         ({str(i): [i, i + 1, i + 2] for i in range(12)}, "permutation-welch", "too small"),
-        ({str(i): [0, 3**i, 2 * 3**i] for i in range(12)}, "james", "tamhane is safer"),
+        ({str(i): [0, 3**i, 2 * 3**i] for i in range(12)}, "james", "`method='tamhane'` is safer"),
         ({"a": [1, 1, 1], "b": [1, 2, 3]}, "kruskal-wallis", "no spread to measure in group 'a'"),
         ({"a": [1], "b": [1, 2, 3]}, "kruskal-wallis", "no spread to measure in group 'a'"),
     ],

@@ -115,7 +115,7 @@ def test_missing_values_are_in_no_count(method):
 def test_a_group_without_spread_works_or_is_named(method, values, refusing):
     data = {"a": values, **ORDINARY}
     if method in refusing:
-        with pytest.raises(InputError, match=r"group 'a'.*use --"):
+        with pytest.raises(InputError, match=r"group 'a'.*use `(test|method)="):
             run(method, data)
     else:
         check_sound(run(method, data))

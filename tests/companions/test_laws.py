@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
-from stagesvc.companions.anom_law import largest_deviation
-from stagesvc.companions.studentized import largest_pair
-from stagesvc.companions.zeros import find_zeros
+from stagesvc.companions.anom.law import largest_deviation
+from stagesvc.companions.laws.studentized import largest_pair
+from stagesvc.numerics.array_roots import find_zeros
 from tests.companions.examples import EXPECTED, close
 
 

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from stagesvc.companions import pairings
-from stagesvc.companions.analyze import analyze
-from stagesvc.companions.rearrange import shuffles
+from stagesvc.companions.laws.rearrange import shuffles
+from stagesvc.companions.tests import pairings
+from stagesvc.companions.tests.analyze import analyze
 from stagesvc.errors import InputError, LimitError
 from tests.companions.examples import EXPECTED, close, files_with, load, normal_groups
 
@@ -190,7 +190,7 @@ def test_scramble_relabel_is_the_mean_sign_flip_p_value_with_ties():
 
 
 def test_grouping_needs_a_multiple():
-    with pytest.raises(InputError, match="--balance drop"):
+    with pytest.raises(InputError, match="`balance` drop"):
         analyze(normal_groups([4, 6]), {"test": "scramble-relabel", "balance": "group"})
 
 
@@ -231,7 +231,7 @@ def test_memory_does_not_grow_with_draws_times_values():
 
 
 def test_too_much_work_is_refused_with_the_limit():
-    with pytest.raises(LimitError, match=r"limit on --draws is 499,.*--test james"):
+    with pytest.raises(LimitError, match=r"limit on `draws` is 499,.*`test='james'`"):
         analyze(normal_groups([1000, 993]), {"test": "permutation-welch", "draws": 10**6})
 
 

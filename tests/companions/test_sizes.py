@@ -10,16 +10,23 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from stagesvc.companions import analyze, anom, compare, rearrange
+from stagesvc.companions.anom import analysis
+from stagesvc.companions.comparisons import compare
 from stagesvc.companions.groups import Groups, between_squares
-from stagesvc.companions.james import JamesSeries, weight_noise
-from stagesvc.companions.normal_theory import satterthwaite_df, welch_statistic
-from stagesvc.companions.settings import Settings
-from stagesvc.companions.tails import f_tail
+from stagesvc.companions.laws import rearrange
+from stagesvc.companions.laws.tails import f_tail
+from stagesvc.companions.methods import Settings
+from stagesvc.companions.tests import analyze
+from stagesvc.companions.tests.james import JamesSeries, weight_noise
+from stagesvc.companions.tests.normal_theory import satterthwaite_df, welch_statistic
 from stagesvc.progress import silent
 from tests.companions.examples import EVERY_METHOD
 
-TABLES = {analyze.analyze: analyze.TESTS, compare.compare: compare.METHODS, anom.anom: anom.METHODS}
+TABLES = {
+    analyze.analyze: analyze.TESTS,
+    compare.compare: compare.METHODS,
+    analysis.anom: analysis.METHODS,
+}
 
 
 def normal(sizes, sds=1):

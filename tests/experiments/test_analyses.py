@@ -27,7 +27,7 @@ def test_the_single_stage_gives_the_reference_figures(service):
 def test_sorted_rows_are_pointed_out_and_a_seed_picks_the_first_stage():
     data = by_group(solvents.first([19, 29, 53, 16]))
     ordered = {group: sorted(values) for group, values in data.items()}
-    assert any("--shuffle" in each for each in stagesvc.analyze(ordered, **MARGINS).warnings)
+    assert any("`shuffle`" in each for each in stagesvc.analyze(ordered, **MARGINS).warnings)
     drawn = stagesvc.analyze(ordered, **MARGINS, shuffle=True)
     assert stagesvc.analyze(data, **MARGINS, shuffle=True, seed=drawn.seed) == drawn
     assert stagesvc.analyze(data, **MARGINS, shuffle=True, seed=drawn.seed + 1).z != drawn.z

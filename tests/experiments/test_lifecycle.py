@@ -68,7 +68,7 @@ def test_the_papers_figures_at_its_own_z(service, name):
 def test_cutting_short(service, name, sizes, n0, z, statistic):
     service.create(name, **solvents.DESIGN)
     service.record(name, solvents.first(sizes))
-    with pytest.raises(ConflictError, match=r"more of 'Solvent 3'.*--cut-short"):
+    with pytest.raises(ConflictError, match=r"more of 'Solvent 3'.*`cut_short`"):
         service.finalize(name)
     outlook = service.outlook(name)
     assert service.status(name).state == "stage_two"
@@ -153,7 +153,7 @@ def test_a_constant_first_stage_is_kept_and_explained(service, name):
     service.log(name, "B", 1, 2, 3, 4)
     status = service.log(name, "A", 0.1, 0.1, 0.1, 0.2)
     assert (status.groups[0].count, status.groups[0].variance, required(status)[0]) == (4, 0, None)
-    assert any("all equal" in each and "`correct`" in each for each in status.warnings)
+    assert any("all equal" in each and "`stagesvc correct`" in each for each in status.warnings)
     for cut_short in (False, True):
         with pytest.raises(ConflictError, match="'A'"):
             service.finalize(name, cut_short=cut_short)
@@ -192,8 +192,8 @@ def test_the_verdict_does_not_depend_on_units(service, name, shift, scale):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"delta_star": 0.5}, "must be above --delta"),
-        ({"power": 0.05}, "above --alpha"),
+        ({"delta_star": 0.5}, "must be above `delta`"),
+        ({"power": 0.05}, "above `alpha`"),
         ({"power": math.nan}, "finite"),
         ({"delta": math.inf}, "finite"),
         ({"groups": ["A", "A"]}, "twice"),
@@ -222,7 +222,7 @@ def test_bad_writes_change_nothing(service, name):
         (InputError, "must be a number", lambda: service.log(name, "Solvent 1", "3")),
         (InputError, "must be a number", lambda: service.log(name, "Solvent 1", True)),
         (InputError, "at least one", lambda: service.log(name, "Solvent 1")),
-        (InputError, "--reason", lambda: service.correct(name, 1, 5, reason=" ")),
+        (InputError, "`reason`", lambda: service.correct(name, 1, 5, reason=" ")),
         (NotFoundError, "Did you mean", lambda: service.log(name[1:], "Solvent 1", 3)),
         (NotFoundError, "no observation 9", lambda: service.void(name, 9, reason="why")),
         (ConflictError, "is void", lambda: service.correct(name, 2, 5, reason="why")),

@@ -55,7 +55,7 @@ def test_a_summary_is_left_out_and_reported(text, groups):
     ],
 )
 def test_a_doubtful_row_needs_a_decision(text, groups):
-    assert "--summary-rows" in refusal(text, groups)
+    assert "`summary_rows" in refusal(text, groups)
     assert samples(text, groups, summary_rows="skip") == DATA
     assert len(samples(text, groups, summary_rows="keep")["B"]) > 4
 
@@ -75,7 +75,7 @@ def test_agreement_by_chance_is_kept(groups):
     assert samples("A,B\n5,7\n5,7\n5,7\n5,7\n", groups) == {"A": [5] * 4, "B": [7] * 4}
     dataset = read("A,B\n4,9\n7,6\n5,7\n5,7\n", groups)
     assert plain(dataset) == {"A": [4, 7, 5, 5], "B": [9, 6, 7, 7]}
-    assert "--summary-rows skip" in dataset.reading.notes[0]
+    assert "`summary_rows='skip'`" in dataset.reading.notes[0]
 
 
 @pytest.mark.parametrize("name", ["Mean", "Max", "Total protein", "N"])
@@ -88,7 +88,7 @@ def test_a_group_may_be_called_like_a_summary(name):
 
 
 def test_a_lone_total_that_does_not_add_up():
-    assert "--summary-rows" in refusal(LONG + ",Total,99\n")
+    assert "`summary_rows" in refusal(LONG + ",Total,99\n")
     assert samples(LONG + ",Total,99\n", "AB") == DATA
 
 
@@ -100,7 +100,7 @@ def test_a_remark_does_not_drop_a_value():
 def test_unlabelled_figures_under_a_short_sheet_are_not_taken_silently():
     short = "A,B\n1.1,2.3\n1.4,2.9\n1.9,2.2\n1.2,2.6\n\n"
     means_and_sds = short + "1.4,2.5\n0.356,0.316\n"
-    with pytest.raises(FileError, match="--summary-rows"):
+    with pytest.raises(FileError, match="`summary_rows"):
         read(means_and_sds)
     for dataset in (read(means_and_sds, summary_rows="skip"), read(short + "4,4\n")):
         assert plain(dataset)["A"] == [1.1, 1.4, 1.9, 1.2]

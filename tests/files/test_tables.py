@@ -101,10 +101,10 @@ def test_faults_are_listed_together():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("group,value,value\nA,1,2\n", "--value-column"),
-        ("group,mass,length\nA,1.5,2.5\nB,2.5,3.5\n", "--value-column"),
-        ("group,batch,mass\nA,7.5,\nB,3.5,\n", "--value-column"),
-        ("group,age,mass\nA,31,5 mg\nB,27,6 mg\n", "--value-column"),
+        ("group,value,value\nA,1,2\n", "`value_column`"),
+        ("group,mass,length\nA,1.5,2.5\nB,2.5,3.5\n", "`value_column`"),
+        ("group,batch,mass\nA,7.5,\nB,3.5,\n", "`value_column`"),
+        ("group,age,mass\nA,31,5 mg\nB,27,6 mg\n", "`value_column`"),
         ("A,B,A\n1,2,3\n", "both called 'A'"),
         ("A,B,\n1.5,2.5,3.5\n", "Column 3 is not headed"),
         ("A;B\n1.5;2.5;3.5\n", "more cells"),
@@ -117,9 +117,9 @@ def test_faults_are_listed_together():
         ("sample,r1,r2\nA,1.5,2.5\nB,3.5,4.5\n", "transpose"),
         ("A,1.5,2.5,3.5\nB,4.5,5.5,6.7\n", "transpose"),
         ("C,ND\nA,1.5\nA,2\nB,3\n", "row 1"),
-        ("time,A,B\n0.5,1.5,2.5\n1.5,3.1,4.2\n4,2.2,7.7\n", "--columns"),
+        ("time,A,B\n0.5,1.5,2.5\n1.5,3.1,4.2\n4,2.2,7.7\n", "`columns`"),
         ("group,value\nA,1.5\nB,2.5;3\n", "row 3 ('2.5;3')"),
-        ("group,value,stage\nA,1,3\n", "--ignore-stage"),
+        ("group,value,stage\nA,1,3\n", "`ignore_stage`"),
     ],
 )
 def test_doubtful_layouts_are_refused(text, words, groups):
@@ -128,7 +128,7 @@ def test_doubtful_layouts_are_refused(text, words, groups):
 
 def test_settings_name_the_columns():
     text = "site,kind,mass,length\nx,A,1.5,7.5\ny,A,2.5,8.5\nx,B,3.5,9.5\ny,B,4.5,6.5\n"
-    assert "--group-column" in refusal(text, value_column="mass")
+    assert "`group_column`" in refusal(text, value_column="mass")
     assert samples(text, "AB", value_column="Mass") == {"A": [1.5, 2.5], "B": [3.5, 4.5]}
     assert samples(text, group_column="1", value_column="4") == {"x": [7.5, 9.5], "y": [8.5, 6.5]}
     assert samples(text, columns=["length"]) == {"length": [7.5, 8.5, 9.5, 6.5]}
@@ -156,14 +156,14 @@ def test_numbers_as_the_names_of_groups(names, known):
 def test_numbers_alone_do_not_tell_the_form():
     text = "machine,mass\n1,5.1\n1,4.7\n2,6.2\n2,6.9\n"
     expected = {"1": [5.1, 4.7], "2": [6.2, 6.9]}
-    assert "--group-column" in refusal(text)
+    assert "`group_column`" in refusal(text)
     assert samples(text, group_column="machine") == samples(text, "12") == expected
     assert samples(text, form="wide")["machine"] == [1, 1, 2, 2]
     assert samples(text.partition("\n")[2], "12") == expected
-    assert "--header-row" in refusal("5,7\n6,9\n8,4\n")
+    assert "`header_row=1`" in refusal("5,7\n6,9\n8,4\n")
     assert samples("5,7\n6,9\n", header_row=1) == {"5": [6], "7": [9]}
     assert samples("5,7\n6,9\n", header_row=0) == {"1": [5, 6], "2": [7, 9]}
-    assert "--form long" in refusal("1,2\n1,7\n2,9\n", "12")
+    assert "`form='long'`" in refusal("1,2\n1,7\n2,9\n", "12")
     assert samples("1,2\n1,7\n2,9\n", "12", form="long") == {"1": [2, 7], "2": [9]}
 
 
@@ -198,7 +198,7 @@ def test_genotypes():
         "group,value\nAA,1\nAa,2\naa,3\nBB,4",
         {"AA": [1], "Aa": [2], "aa": [3], "BB": [4]},
     )
-    assert "--label-case" in refusal(text)
+    assert "`label_case" in refusal(text)
     assert samples(text, label_case="keep") == samples(text, apart) == apart
     assert samples("AA,Aa,aa,BB\n1,2,3,4\n") == apart
     assert samples(text, label_case="merge") == {"AA": [1, 2, 3], "BB": [4]}
@@ -246,4 +246,4 @@ def test_factor_columns():
     assert dataset.factors == {"t": ("low", "high"), "d": ("1", "2")}
     assert plain(dataset) == samples(text, factors=FACTORS, factor_columns=["t", "d"]) == CELLS
     assert "'/'" in refusal(text + "a/b,1,2\n", factor_columns=["t", "d"])
-    assert "--factor-columns" in refusal(text + "low,1,7.5\n")
+    assert "`factor_columns`" in refusal(text + "low,1,7.5\n")

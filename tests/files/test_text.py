@@ -69,7 +69,7 @@ def test_aligned_columns_need_every_cell():
 def test_the_experiments_names_tell_the_code_page(encoding, names):
     dataset = read(f"group,value\n{names[0]},1\n{names[1]},2\n".encode(encoding), names)
     assert plain(dataset) == {names[0]: [1], names[1]: [2]}
-    assert "--encoding" in dataset.reading.notes[0]
+    assert "`encoding`" in dataset.reading.notes[0]
 
 
 @pytest.mark.parametrize(
@@ -119,7 +119,7 @@ def test_numbers_as_people_write_them(cells, values):
     ],
 )
 def test_thousands_or_decimals_is_asked(text, point, comma):
-    assert "--decimal point" in refusal(text)
+    assert "`decimal='point'`" in refusal(text)
     assert samples(text, decimal="point") == {"A": point}
     assert samples(text, decimal=",") == {"A": comma}
 
@@ -128,7 +128,7 @@ def test_the_usual_mark_needs_no_setting():
     assert read("group,value\nA,1.234\nA,987\n").reading.notes == ()
     dataset = read("group;value\nA;1,234\n")
     assert plain(dataset) == {"A": [1.234]}
-    assert "--decimal point" in dataset.reading.notes[0]
+    assert "`decimal='point'`" in dataset.reading.notes[0]
 
 
 def test_a_slip_of_the_mark_is_not_a_thousand():
@@ -151,7 +151,7 @@ def test_a_slip_of_the_mark_is_not_a_thousand():
     ],
 )
 def test_a_number_split_at_its_comma_is_refused(text, groups):
-    assert any(words in refusal(text, groups) for words in ("semicolons", "--value-column"))
+    assert any(words in refusal(text, groups) for words in ("semicolons", "`value_column`"))
 
 
 @pytest.mark.parametrize(
@@ -166,7 +166,7 @@ def test_text_refuses_the_file_and_lists_the_rows(cell):
 def test_dates_percentages_and_huge_values():
     assert "date" in refusal("group;value\nA;01. Mai\n")
     assert "limit" in refusal("group,value\nA,1e999\n")
-    assert "--percent" in refusal("group,value\nA,4.1%\n")
+    assert "`percent" in refusal("group,value\nA,4.1%\n")
     assert samples("group,value\nA,4.1%\n", percent="points") == {"A": [4.1]}
     assert samples("group,value\nA,4.1%\n", percent="fraction") == {"A": [0.041]}
 
@@ -217,7 +217,7 @@ def test_files_without_data(content, words):
     ],
 )
 def test_bad_settings_are_named(keywords):
-    flag = list(keywords)[-1].replace("_", "-")
+    flag = f"`{list(keywords)[-1]}`"
     assert flag in refusal(LONG, error=InputError, **keywords)
 
 

@@ -51,7 +51,7 @@ def test_plain_and_offset_tables(rows, groups):
 def test_choosing_a_sheet():
     dataset = read(workbook(LONG, second_sheet([["Notes"], ["Version", 2]])))
     assert (plain(dataset), dataset.reading.sheet) == (AB, "Sheet")
-    assert "--sheet" in dataset.reading.notes[0]
+    assert "`sheet`" in dataset.reading.notes[0]
     other = [["C", "D"], [5, 6], [7, 9]]
     assert samples(workbook(LONG, second_sheet(other, "hidden"))) == AB
     content = workbook(LONG, second_sheet(other))
@@ -88,7 +88,7 @@ def test_cells_that_are_no_numbers(cell, words):
 
 def test_percentages():
     content = workbook([["A", "B"], [0.07, 0.9644]], formatted(A2="0%", B2="0.0%"))
-    assert "--percent" in refusal(content)
+    assert "`percent" in refusal(content)
     assert samples(content, percent="points") == {"A": [7], "B": [96.44]}
     assert samples(content, percent="fraction") == {"A": [0.07], "B": [0.9644]}
 
@@ -129,7 +129,7 @@ def test_a_merged_cell_shares_its_label_but_not_its_value():
 
 def test_hidden_rows_need_a_decision():
     content = workbook(LONG, lambda sheet: setattr(sheet.row_dimensions[3], "hidden", True))
-    assert "--hidden-rows" in refusal(content)
+    assert "`hidden_rows" in refusal(content)
     assert samples(content, hidden_rows="keep") == AB
     dataset = read(content, hidden_rows="skip")
     assert (plain(dataset)["A"], left_out(dataset)) == ([1.5, 2.25], {"hidden row": (3,)})

@@ -10,8 +10,8 @@ import pytest
 from openpyxl import load_workbook
 
 from stagesvc.errors import FileError, TooLargeError
-from stagesvc.files.records import read_records
-from stagesvc.files.source import load, save
+from stagesvc.files.disk import load, save
+from stagesvc.files.number_tables import read_records
 from stagesvc.files.writer import write_table
 from tests.files.helpers import samples
 

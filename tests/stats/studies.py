@@ -3,8 +3,8 @@
 import csv
 from importlib import resources
 
-from stagesvc.stats.design import check_design
-from stagesvc.stats.planning import make_plan
+from stagesvc.stats.spread.design import check_design
+from stagesvc.stats.spread.planning import make_plan
 
 SOLVENTS = {"groups": 4, "n0": 15, "delta": 0.5, "delta_star": 1, "power": 0.85}
 

@@ -9,7 +9,7 @@ from alembic.script import ScriptDirectory
 from sqlalchemy import inspect
 
 from stagesvc import InputError, StorageError, UnavailableError, connect
-from stagesvc.redaction import redact
+from stagesvc.errors import redact
 from stagesvc.storage import schema
 from stagesvc.storage.upgrades import alembic_config
 
@@ -75,7 +75,10 @@ def test_other_files_are_refused_and_left_alone(tmp_path):
         with connect(tmp_path / path) as lab, pytest.raises(StorageError, match=message):
             lab.list()
         assert (tmp_path / path).read_bytes() == before
-    with connect(tmp_path) as lab, pytest.raises(StorageError, match="--db"):
+    with (
+        connect(tmp_path) as lab,
+        pytest.raises(StorageError, match="Check that it is a stagesvc database"),
+    ):
         lab.list()
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from stagesvc.experiments.access import ROLES
-from stagesvc.web.templating import address
+from stagesvc.reports.templating import address
 from tests.servers import running_server
 from tests.solvents import STAGE_ONE, rows
 from tests.web.reading import visit

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from stagesvc import limits
-from stagesvc.web.templating import address
+from stagesvc.reports.templating import address
 from tests.solvents import GROUPS, STAGE_ONE, STAGE_TWO, rows
 
 

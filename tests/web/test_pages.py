@@ -5,9 +5,10 @@ import statistics
 
 import pytest
 
-from stagesvc.web.assets import ENTRY_SCRIPT
-from stagesvc.web.labels import in_page_words
-from stagesvc.web.templating import address
+from stagesvc.names import quoted
+from stagesvc.reports.labels import in_page_words
+from stagesvc.reports.templating import address
+from stagesvc.web.templating import ENTRY_SCRIPT
 from tests.solvents import GROUPS, STAGE_ONE, first, rows
 from tests.web.reading import ODD_NAMES, visit
 
@@ -52,7 +53,7 @@ def test_a_refused_design_keeps_what_was_typed_and_marks_the_field(client, field
 
 def test_a_two_way_study_is_planned_and_shown_as_a_grid(site, client, name):
     form = visit(client, "/plan?layout=factorial")
-    assert "needs a name of its own" in form.send(factors="low, high").text
+    assert "has no '='. Write it like temp=low,high" in form.send(factors="low, high").text
     factors = "temp = low, high\r\ndose = 1,2,3"
     page = form.send(factors=factors, delta="0.3", delta_star="1", margins="temp = 0.5, 1.5")
     page = page.send(to="/plan/create", name=name)
@@ -163,9 +164,10 @@ def test_a_broken_form_or_notice_is_no_fault(client_of, study):
 
 
 def test_flags_become_labels_but_a_users_text_does_not():
-    words = in_page_words("--delta-star and --sd of '--sd <b>'; see `list`.")
+    words = in_page_words(f"`delta_star` and `sd` of {quoted('`sd` <b>')}; see `stagesvc list`.")
     assert (
-        words == "δ* and “Standard deviations” of &#39;--sd &lt;b&gt;&#39;; see <code>list</code>."
+        words == r"δ* and “Standard deviations” of &#39;\x60sd\x60 &lt;b&gt;&#39;; "
+        "see <code>stagesvc list</code>."
     )
 
 

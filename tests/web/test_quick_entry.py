@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from stagesvc.web.templating import address
+from stagesvc.reports.templating import address
 from tests.solvents import STAGE_ONE, rows
 
 

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from stagesvc.web.templating import address
+from stagesvc.reports.templating import address
 from tests.solvents import STAGE_ONE, STAGE_TWO, rows
 from tests.web.reading import visit
 

@@ -128,7 +128,7 @@ def test_a_large_study_has_a_small_report(lab, groups, sd):
 @pytest.mark.slow
 def test_the_report_needs_no_web_framework():
     check = (
-        "import sys, stagesvc.web.report, stagesvc.web.charts; "
+        "import sys, stagesvc.reports.report, stagesvc.reports.charts.files; "
         "print({'fastapi', 'starlette', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", check], text=True) == "set()\n"

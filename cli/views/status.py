@@ -1,0 +1,107 @@
+"""An experiment's progress as text. There is no mean to show here."""
+
+from stagesvc.cli.terminal import say, show_table, show_warnings
+from stagesvc.cli.views import views_of
+from stagesvc.experiments.record.history import describe_ids
+from stagesvc.experiments.results import AmendmentReceipt, GroupStatus, Receipt, Status
+from stagesvc.names import counted, listing, quoted
+from stagesvc.number_formatting import figure, percent, size
+from stagesvc.stats.forecasts import Allocation
+
+_UNKNOWN = "?"
+
+
+def show_created(status: Status) -> None:
+    say(f"Created {quoted(status.name)}.")
+    views_of(status.plan.question).show_design(status.plan, status.unit)
+    show_warnings(status.plan.warnings)
+    say()
+    say(f"Next: {status.next_step}")
+
+
+def show_status(status: Status) -> None:
+    state = status.state.replace("_", " ")
+    say(f"{quoted(status.name)}: {state}, {counted(status.count, 'observation')}.")
+    if len(status.plan.factors) == 2:
+        _show_grid(status)
+    else:
+        show_table(
+            ["Group", "Count", "Required", "To measure", "First-stage variance"],
+            map(_group_row, status.groups),
+        )
+    say()
+    if status.allocation is None:
+        say(status.next_step if status.state == "finalized" else f"Next: {status.next_step}")
+    else:
+        _show_allocation(status.allocation, status)
+    show_warnings(status.warnings)
+
+
+def show_receipt(receipt: Receipt) -> None:
+    say(f"Logged {added(receipt)}.")
+    say(f"Next: {receipt.next_step}")
+    show_warnings(receipt.warnings)
+
+
+def added(receipt: Receipt) -> str:
+    values = counted(receipt.added, "value")
+    if receipt.first_id is None or receipt.last_id is None:
+        return values
+    return f"{values} ({describe_ids(range(receipt.first_id, receipt.last_id + 1))})"
+
+
+def show_amendment(receipt: AmendmentReceipt) -> None:
+    say(receipt.entry.summary)
+    say(f"Next: {receipt.next_step}")
+    show_warnings(receipt.warnings)
+
+
+def _required(group: GroupStatus) -> str:
+    return _UNKNOWN if group.required is None else size(group.required)
+
+
+def _group_row(group: GroupStatus) -> list[str]:
+    variance = _UNKNOWN if group.variance is None else figure(group.variance)
+    return [group.name, size(group.count), _required(group), size(group.to_measure), variance]
+
+
+def _show_grid(status: Status) -> None:
+    down, across = status.plan.factors
+    cells = iter(
+        f"{size(group.count)} of {_required(group)}"
+        + (f" (+{size(group.to_measure)})" if group.to_measure else "")
+        for group in status.groups
+    )
+    show_table(
+        [f"{down.name} \\ {across.name}", *across.levels],
+        [[level, *(next(cells) for _ in across.levels)] for level in down.levels],
+    )
+    say()
+    say("Each cell: its count of its required size (+ what to measure now).")
+
+
+def _show_allocation(allocation: Allocation, status: Status) -> None:
+    used = sum(share.additional for share in allocation.groups)
+    enough = f" ({used:,} are enough)" * (used < allocation.budget)
+    say(f"The best use of {counted(allocation.budget, 'more observation')}{enough}:")
+    show_table(
+        ["Group", "Take", "Then has"],
+        (
+            [share.name, size(share.additional), size(group.count + share.additional)]
+            for share, group in zip(allocation.groups, status.groups, strict=True)
+        ),
+    )
+    say()
+    powers = listing(
+        [
+            percent(effect.power) + (f" for {effect.name}" if len(allocation.effects) > 1 else "")
+            for effect in allocation.effects
+        ]
+    )
+    say(
+        f"That completes the study, with its planned power of {powers}."
+        if allocation.completes
+        else f"Cutting short after that gives a power of {powers} (z* = {figure(allocation.z)}), "
+        f"where {percent(status.plan.power)} was asked for."
+    )
+    show_warnings(allocation.warnings)

@@ -1,0 +1,172 @@
+"""The analysis of means (Nelson, Copeland & Wludyka): which groups stand out from the rest."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy import special
+
+from stagesvc.companions import cautions
+from stagesvc.companions.anom.law import RESOLVED_TAIL, largest_deviation
+from stagesvc.companions.groups import Groups
+from stagesvc.companions.laws.rearrange import Deals, lowest_tie, rearrange
+from stagesvc.companions.laws.tails import SMALLEST_P, bounded, t_tail
+from stagesvc.companions.methods import Family, Method, Settings
+from stagesvc.companions.options import DEFAULT_ANOM_METHOD, AnomKeywords, AnomMethod
+from stagesvc.companions.results import Anom, AnomGroup
+from stagesvc.companions.samples import Data
+from stagesvc.companions.tests.outcome import Sampling
+from stagesvc.companions.wording import anom_conclusion, qualified
+from stagesvc.numerics.arrays import Floats
+from stagesvc.progress import Progress, silent
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Chart:
+    """The lines lie `below` and `above` standard errors from the center."""
+
+    quantity: str
+    center: float
+    deviations: Floats
+    errors: Floats
+    below: float
+    above: float
+    p_value: float
+    p_value_is_bound: bool = False
+    sampling: Sampling | None = None
+
+
+def _normal_chart(groups: Groups, settings: Settings, quantity: str = "mean") -> _Chart:
+    variance = groups.pooled_fit().variance
+    means = groups.relative(groups.offsets)
+    center = float(np.average(means, weights=groups.sizes))
+    errors = np.sqrt(variance * (1 / groups.sizes - 1 / groups.total))
+    law = largest_deviation(tuple(sorted(groups.sizes.tolist())))
+    largest = np.abs((means - center) / errors).max()
+    p_value = float(law.tail(largest, groups.df))
+    is_bound = groups.k > 2 and p_value < RESOLVED_TAIL
+    h = float(law.point(settings.alpha, groups.df))
+    return _Chart(
+        quantity=quantity,
+        center=groups.origin + center,
+        deviations=means - center,
+        errors=errors,
+        below=h,
+        above=h,
+        p_value=_bonferroni_bound(largest, groups) if is_bound else p_value,
+        p_value_is_bound=is_bound,
+    )
+
+
+def _bonferroni_bound(t: float, groups: Groups) -> float:
+    """Raised to a power of ten, so that it stays a bound however it is printed."""
+    bound = max(groups.k * float(t_tail(t, groups.df)), SMALLEST_P)
+    return float(f"1e{math.ceil(math.log10(bound))}")
+
+
+def _transformed_ranks_chart(groups: Groups, settings: Settings) -> _Chart:
+    scores = special.ndtri(0.5 + groups.ranks / (2 * groups.total + 1))
+    return _normal_chart(groups.with_values(scores), settings, "mean transformed rank")
+
+
+def _ranks_chart(groups: Groups, settings: Settings) -> _Chart:
+    return _permutation_chart(groups.with_values(groups.ranks), settings, "mean rank")
+
+
+def _permutation_chart(
+    groups: Groups, settings: Settings, quantity: str = "mean", *, sides: int = 1
+) -> _Chart:
+    """With two `sides`, each line has its own reference and half of alpha."""
+    center = float(groups.values.mean())
+    errors = groups.values.std(ddof=1) * np.sqrt(1 / groups.sizes - 1 / groups.total)
+
+    def extremes(deals: Deals) -> Floats:
+        standardized = deals.means() / errors[:, None]
+        if sides == 1:
+            return np.asarray(np.abs(standardized).max(axis=0))
+        return np.stack([-standardized.min(axis=0), standardized.max(axis=0)])
+
+    references = rearrange(groups, groups.values - center, extremes, settings, extra_work=groups.k)
+    strongest = min(references, key=lambda reference: reference.p_value)
+    return _Chart(
+        quantity=quantity,
+        center=groups.origin + center,
+        deviations=groups.relative(groups.offsets) - center,
+        errors=errors,
+        below=references[0].critical_value(settings.alpha / sides),
+        above=references[-1].critical_value(settings.alpha / sides),
+        p_value=sides * strongest.p_value,
+        sampling=strongest.sampling(settings.alpha, sides),
+    )
+
+
+_SPREAD = cautions.unequal_spread("compare with `method='games-howell'`")
+_OUTLIERS = cautions.outliers("`method='anomr'`")
+_SKEWNESS = cautions.skewness("`method='panom-asymmetric'`")
+
+METHODS: dict[AnomMethod, Method[_Chart]] = {
+    "anom": Method(
+        "the analysis of means",
+        _normal_chart,
+        (_SPREAD, _OUTLIERS, _SKEWNESS, cautions.constant_groups),
+    ),
+    "anomr": Method("the analysis of mean ranks", _ranks_chart, (_SPREAD,)),
+    "anomtr": Method("the analysis of transformed ranks", _transformed_ranks_chart, (_SPREAD,)),
+    "panom": Method("the permutation analysis of means", _permutation_chart, (_SPREAD, _OUTLIERS)),
+    "panom-asymmetric": Method(
+        "the asymmetric permutation analysis of means",
+        partial(_permutation_chart, sides=2),
+        (_SPREAD, _OUTLIERS),
+    ),
+}
+_FAMILY = Family(methods=METHODS, keywords=AnomKeywords, key="method", default=DEFAULT_ANOM_METHOD)
+
+
+def anom(data: Data, keywords: AnomKeywords, progress: Progress = silent) -> Anom:
+    """Draw decision lines around the overall level, and find the groups strictly outside them.
+
+    >>> chart = anom({"a": [1, 2, 3], "b": [2, 3, 4], "c": [4, 5, 6]}, {})
+    >>> [group.name for group in chart.groups if group.outside]
+    ['c']
+    """
+    run = _FAMILY.run(data, keywords, progress)
+    settings, groups, chart, unsafe = run.settings, run.groups, run.outcome, run.unsafe
+    charted = tuple(_charted(groups, chart, index) for index in range(groups.k))
+    high = [g.name for g, d in zip(charted, chart.deviations, strict=True) if g.outside and d > 0]
+    low = [group.name for group in charted if group.outside and group.name not in high]
+    p_value, is_bound = bounded(chart.p_value)
+    sampling = chart.sampling or Sampling()
+    return Anom(
+        method=run.name,
+        title=run.title,
+        conclusion=qualified(anom_conclusion(high, low, settings.alpha), unsafe),
+        alpha=settings.alpha,
+        quantity=chart.quantity,
+        center=chart.center,
+        groups=charted,
+        p_value=p_value,
+        p_value_is_bound=is_bound or chart.p_value_is_bound,
+        critical_value=None if chart.sampling else chart.above,
+        exact=sampling.exact,
+        seed=sampling.seed,
+        draws=sampling.draws,
+        p_value_se=sampling.p_value_se,
+        warnings=(*run.missing, *unsafe, *sampling.warnings),
+    )
+
+
+def _charted(groups: Groups, chart: _Chart, index: int) -> AnomGroup:
+    deviation, error = float(chart.deviations[index]), float(chart.errors[index])
+    lower, upper = chart.center - chart.below * error, chart.center + chart.above * error
+    outside = lowest_tie(abs(deviation) / error) > (chart.above if deviation > 0 else chart.below)
+    value = chart.center + deviation
+    return AnomGroup(
+        name=groups.names[index],
+        count=int(groups.sizes[index]),
+        # A group that ties with its line must not seem, by rounding, to lie past it.
+        value=value if outside else min(max(value, lower), upper),
+        lower=lower,
+        upper=upper,
+        outside=outside,
+    )

@@ -1,0 +1,1 @@
+"""The laws that several companion methods take their p-values from."""

@@ -1,0 +1,1 @@
+"""Overall tests of whether the groups differ."""

@@ -1,0 +1,115 @@
+"""Overall tests of whether the groups of a finished data set differ."""
+
+from functools import partial
+
+from stagesvc.companions import cautions
+from stagesvc.companions.laws.tails import bounded
+from stagesvc.companions.methods import Family, Method
+from stagesvc.companions.options import DEFAULT_TEST, AnalyzeKeywords, TestName
+from stagesvc.companions.results import TestResult
+from stagesvc.companions.samples import Data
+from stagesvc.companions.tests import normal_theory, pairings, randomization, ranks, robust
+from stagesvc.companions.tests.outcome import Outcome
+from stagesvc.companions.wording import overall_conclusion, qualified
+from stagesvc.progress import Progress, silent
+
+_SPREAD = cautions.unequal_spread("`test='james'`")
+_OUTLIERS = cautions.outliers("`test='huber'`")
+_MEANS = (_OUTLIERS, cautions.skewness("`test='kruskal-wallis'`"), cautions.constant_groups)
+_SMALL_FOR_RANKS = cautions.small_groups("the p-value is only a rough approximation")
+_RANKS = (_SPREAD, _SMALL_FOR_RANKS)
+_FOR_SMALL_GROUPS = (
+    "compare with `method='tamhane'` or, if the spreads are alike, `test='permutation-welch'`"
+)
+
+TESTS: dict[TestName, Method[Outcome]] = {
+    "anova": Method("the classical F test", normal_theory.anova, (_SPREAD, *_MEANS)),
+    "welch": Method(
+        "Welch's test",
+        normal_theory.welch,
+        (*_MEANS, cautions.rough_variances(cautions.WELCH_LIMIT, "`test='james'`")),
+    ),
+    "brown-forsythe": Method(
+        "the Brown–Forsythe test",
+        normal_theory.brown_forsythe,
+        (cautions.brown_forsythe_spread, *_MEANS),
+    ),
+    "james": Method(
+        "James's second-order test",
+        normal_theory.james,
+        (*_MEANS, cautions.rough_variances(cautions.JAMES_LIMIT, _FOR_SMALL_GROUPS)),
+    ),
+    "james-1": Method(
+        "James's first-order test",
+        partial(normal_theory.james, order=1),
+        (
+            *_MEANS,
+            cautions.rough_variances(cautions.WELCH_LIMIT, "`test='james'`", exempt_groups=0),
+        ),
+    ),
+    "kruskal-wallis": Method(
+        "the Kruskal–Wallis test", ranks.kruskal_wallis, _RANKS, ("approximation",)
+    ),
+    "van-der-waerden": Method("van der Waerden's test", ranks.van_der_waerden, _RANKS),
+    "mood-brown": Method("the Mood–Brown median test", ranks.mood_brown, _RANKS),
+    "sen": Method("Sen's median test", ranks.sen, (_SMALL_FOR_RANKS,), ("dispersion",)),
+    "adaptive": Method("the adaptive rank test", ranks.adaptive, _RANKS, ("selection",)),
+    "trimmed": Method("the F test of trimmed means", robust.trimmed, (_SPREAD,), ("trim",)),
+    "winsorized": Method(
+        "the F test of Winsorized means",
+        partial(robust.trimmed, winsorize=True),
+        (_SPREAD,),
+        ("trim",),
+    ),
+    "huber": Method("Huber's robust F test", robust.huber, (_SPREAD, cautions.small_for_huber)),
+    "manly": Method(
+        "Manly's randomization test",
+        randomization.manly,
+        (cautions.manly_model, *_MEANS),
+        ("variant", "scales"),
+    ),
+    "all-pairings-t": Method("the all-pairings t test", pairings.all_pairings_t, _MEANS),
+    "scramble-relabel": Method(
+        "the scramble-relabel test", pairings.scramble_relabel, (_OUTLIERS,), ("balance",)
+    ),
+    "permutation-welch": Method(
+        "Welch's statistic under permutation",
+        randomization.permutation_welch,
+        (cautions.small_for_permutation, _OUTLIERS),
+    ),
+}
+_FAMILY = Family(methods=TESTS, keywords=AnalyzeKeywords, key="test", default=DEFAULT_TEST)
+
+
+def analyze(data: Data, keywords: AnalyzeKeywords, progress: Progress = silent) -> TestResult:
+    """Test whether the groups' means, or locations, are all equal.
+
+    >>> analyze({"a": [1, 2, 3, 4], "b": [5, 7, 9, 11]}, {"test": "welch"}).different
+    True
+    """
+    run = _FAMILY.run(data, keywords, progress)
+    settings, outcome = run.settings, run.outcome
+    unsafe = run.unsafe + outcome.warnings
+    law = outcome.law
+    p_value, is_bound = bounded(law.p_value)
+    conclusion = overall_conclusion(run.title, outcome.quantity, p_value, settings.alpha)
+    return TestResult(
+        test=run.name,
+        title=run.title,
+        conclusion=qualified(conclusion, unsafe),
+        different=p_value <= settings.alpha,
+        alpha=settings.alpha,
+        statistic=law.statistic,
+        df=tuple(map(float, law.df)),
+        p_value=p_value,
+        p_value_is_bound=is_bound,
+        critical_value=law.critical_value,
+        quantity=outcome.quantity,
+        groups=run.groups.estimates(outcome.estimates),
+        details=outcome.details,
+        exact=law.sampling.exact,
+        seed=law.sampling.seed,
+        draws=law.sampling.draws,
+        p_value_se=law.sampling.p_value_se,
+        warnings=(*run.missing, *unsafe, *law.sampling.warnings),
+    )

@@ -1,0 +1,1 @@
+"""Adding a file's observations without counting any twice."""

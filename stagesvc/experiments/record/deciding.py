@@ -1,0 +1,99 @@
+"""Making the decision, and saying beforehand what it would be worth."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from stagesvc.errors import ConflictError, InputError
+from stagesvc.experiments.record.ledger import Ledger, now
+from stagesvc.experiments.record.lifecycle import constant_stage_warning, still_needed
+from stagesvc.experiments.results import EffectOutlook, Entry, Outlook, Status
+from stagesvc.names import listing, quoted
+from stagesvc.stats.forecasts import Allocation
+from stagesvc.stats.question import AnyDecision
+from stagesvc.stats.questions import question_of
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """All that a decision rests on, read at one moment, to be worked on outside the transaction."""
+
+    last_entry: int
+    status: Status
+    samples: Sequence[Sequence[float]]
+    amendments: Sequence[Entry]
+
+
+def gather(ledger: Ledger, cut_short: bool) -> Evidence:
+    status = ledger.status()
+    if status.state != "ready" and not cut_short:
+        blocked = constant_stage_warning(status.groups, ledger.plan.n0)
+        raise ConflictError(
+            f"{quoted(status.name)} is not ready. {blocked}"
+            if blocked
+            else f"{quoted(status.name)} is not ready: it still needs "
+            f"{still_needed(status.groups)}. Measure those, or use `cut_short` to decide now, "
+            "with less power."
+        )
+    return Evidence(ledger.row.last_entry, status, ledger.samples(), ledger.amendments())
+
+
+def weigh(evidence: Evidence) -> AnyDecision:
+    status = evidence.status
+    try:
+        decision = question_of(status.plan).decide(
+            status.plan, evidence.samples, control=status.control, unit=status.unit
+        )
+    except InputError as error:
+        # The request is sound; it is the experiment that is not far enough along.
+        raise ConflictError(error.message) from error
+    changes = (entry.amendment for entry in evidence.amendments)
+    touched = dict.fromkeys(quoted(each.group) for each in changes if each and each.in_stage_one)
+    if not touched:
+        return decision
+    notice = (
+        f"The first stage of {listing(list(touched))} was changed by a correction or a void. "
+        "The history has the reasons, and what that did to the required size."
+    )
+    return replace(decision, warnings=(*decision.warnings, notice))
+
+
+def store(ledger: Ledger, actor: str, decision: AnyDecision, reason: str | None) -> AnyDecision:
+    conclusion = replace(
+        decision, name=ledger.row.name, decided_at=now(), decided_by=actor, reason=reason
+    )
+    ledger.keep_decision(conclusion)
+    ledger.note(
+        "finalized", actor, at=conclusion.decided_at, reason=reason, cut_short=conclusion.cut_short
+    )
+    return conclusion
+
+
+def outlook(evidence: Evidence) -> Outlook:
+    plan = evidence.status.plan
+    try:
+        procedure, n0, z, powers, planned = question_of(plan).prospect(plan, evidence.samples)
+    except InputError as error:
+        raise ConflictError(error.message) from error
+    return Outlook(
+        name=evidence.status.name,
+        question=plan.question,
+        procedure=procedure,
+        n0=n0,
+        z=z,
+        effects=tuple(
+            EffectOutlook(name=actual.name, power=actual.power, planned_power=power)
+            for actual, power in zip(powers, planned, strict=True)
+        ),
+    )
+
+
+def allocation(status: Status, budget: int) -> Allocation:
+    if status.state == "finalized":
+        raise ConflictError(f"{quoted(status.name)} is finalized, so there is no budget to divide.")
+    if status.state == "stage_one":
+        raise ConflictError(
+            f"`budget` needs every group's variance, so stage one must be in. {status.next_step}"
+        )
+    counts = [group.count for group in status.groups]
+    variances = [group.variance or 0.0 for group in status.groups]
+    return question_of(status.plan).allocate(status.plan, counts, variances, budget)

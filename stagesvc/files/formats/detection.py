@@ -1,0 +1,72 @@
+"""Telling a file's format from its content, and opening it as a table."""
+
+import re
+from collections.abc import Iterable
+
+from stagesvc.errors import FileError
+from stagesvc.files.disk import check_size
+from stagesvc.files.findings import Account
+from stagesvc.files.formats.decoding import decode
+from stagesvc.files.formats.delimited import delimited_table
+from stagesvc.files.formats.grid import Table
+from stagesvc.files.formats.json_tables import json_table
+from stagesvc.files.options import ReadKeywords
+
+_FOREIGN = {
+    b"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls), or one with a password",
+    b"%PDF-": "a PDF document",
+    b"\x1f\x8b": "compressed with gzip",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"SQLite format": "a database",
+    b"PAR1\x15": "a Parquet file",
+    b"{\\rtf": "a rich-text document",
+}
+_JSON = re.compile(r"""\s*(?://[^\n]*\n\s*)?(?:\{\s*["'}]|\[\s*(?:[\[{"\]]|-?[\d.]+\s*,))""")
+_MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
+_FENCE = re.compile(r"\s*(```\w*)")
+
+
+def open_table(
+    content: bytes,
+    keywords: ReadKeywords,
+    filename: str | None,
+    expected: Iterable[str],
+    account: Account,
+) -> Table:
+    """`expected` are names that the file is likely to hold, which help to tell its encoding."""
+    check_size(len(content))
+    if not content:
+        raise _empty()
+    for signature, kind in _FOREIGN.items():
+        if content.startswith(signature):
+            raise FileError(f"The file is {kind}. Save the data as plain xlsx or CSV.")
+    format = keywords.get("format")
+    if format == "xlsx" or content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        if format not in (None, "xlsx"):
+            raise FileError(f"The file is a workbook, not {format}. Drop `format`.", field="format")
+        from stagesvc.files.formats.workbook import workbook_table
+
+        return workbook_table(content, keywords, account)
+    if "sheet" in keywords:
+        raise FileError("The file is text and has no sheets. Drop `sheet`.", field="sheet")
+    text, encoding = decode(content, keywords.get("encoding"), expected, account)
+    if fence := _FENCE.match(text):  # copied from a chat or a README
+        text = text[: fence.start(1)] + text[fence.end() :].rstrip().removesuffix("```")
+    if not text or text.isspace():
+        raise _empty()
+    if _MARKUP.match(text):
+        raise FileError("The file is HTML or XML. Open it and save the data as xlsx or CSV.")
+    if format in ("json", "jsonl") or (format is None and _is_json(text, filename)):
+        return json_table(text, encoding, account)
+    delimiter = keywords.get("delimiter") or ("\t" if format == "tsv" else None)
+    return delimited_table(text, delimiter, encoding)
+
+
+def _is_json(text: str, filename: str | None) -> bool:
+    is_named_so = (filename or "").casefold().endswith((".json", ".jsonl", ".ndjson"))
+    return bool(_JSON.match(text)) or (is_named_so and "{" in text)
+
+
+def _empty() -> FileError:
+    return FileError("The file is empty. Check that it was saved, or exported, in full.")

@@ -1,0 +1,1 @@
+"""The service on a server, as a Python object."""

@@ -1,0 +1,122 @@
+"""The application: the API, its description, the health check and the pages."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from functools import cache
+
+import anyio.to_thread
+from fastapi import FastAPI, Request, Response
+from starlette.concurrency import run_in_threadpool
+from starlette.routing import Route, compile_path
+from starlette.types import Receive, Scope, Send
+
+from stagesvc import documents
+from stagesvc.errors import (
+    AuthenticationError,
+    InputError,
+    NotFoundError,
+    StorageError,
+    UnavailableError,
+)
+from stagesvc.http import calculation_routes, experiment_routes, token_routes
+from stagesvc.http.operations import Download
+from stagesvc.http.protocol import API
+from stagesvc.http.server import guards
+from stagesvc.http.server.bounded import BoundedService
+from stagesvc.http.server.endpoints import bearer_token, endpoint_of, identify
+from stagesvc.http.server.openapi import Health, describe_api
+from stagesvc.http.server.reference import reference_page
+from stagesvc.http.server.responses import refuse, respond
+from stagesvc.http.server.workers import Capacity
+from stagesvc.names import quoted
+from stagesvc.version import __version__
+from stagesvc.web.app import create_pages
+from stagesvc.web.sessions import secret_of
+
+OPERATIONS = (
+    *experiment_routes.routes.operations,
+    *calculation_routes.planning.operations,
+    *calculation_routes.analyses.operations,
+    *token_routes.routes.operations,
+)
+_ROOT_PATHS = ("/health", "/docs", "/openapi.json")
+
+
+def create_app(location: str | None, capacity: Capacity | None = None) -> FastAPI:
+    capacity = capacity or Capacity.from_environment()
+    service = BoundedService(location, capacity)
+
+    @asynccontextmanager
+    async def lifespan(_app: FastAPI) -> AsyncIterator[None]:
+        # Each computation, running or queued, holds a thread; logging keeps all the usual ones.
+        threads = anyio.to_thread.current_default_thread_limiter()
+        threads.total_tokens += capacity.slots + capacity.queue
+        with service:
+            yield
+
+    # The routes leave all checking to the service, so FastAPI cannot work out their description.
+    app = FastAPI(openapi_url=None, redirect_slashes=False, lifespan=lifespan)
+    for operation in OPERATIONS:
+        app.add_route(API + operation.path, endpoint_of(operation, service), [operation.method])
+    _add_root_routes(app, service)
+    for path in ("/api", "/api/{rest:path}", *_ROOT_PATHS):
+        app.router.routes.append(Route(path, _NoRoute(service)))
+    app.mount("/", create_pages(service))
+    app.router.default = _NoRoute(service)  # no pattern matches a path with a line break in it
+
+    app.add_middleware(guards.BodyLimit)
+    app.add_middleware(guards.LocalUntilTokens, service)
+    app.add_middleware(guards.Problems)
+    return app
+
+
+def _add_root_routes(app: FastAPI, service: BoundedService) -> None:
+    async def health(_request: Request) -> Response:
+        try:
+            with suppress(AuthenticationError):  # a refusal shows as well that the database answers
+                await identify(service, None)
+        except StorageError as error:
+            # Anyone may ask, so the database's address stays out of the answer.
+            guards.logger.warning("%s", error)
+            raise UnavailableError(
+                "The database does not answer. The server's log says why."
+            ) from error
+        answer = Health(status="ok", database="ok", version=__version__)
+        return respond(Download(documents.encode(answer).encode() + b"\n", "json"))
+
+    async def description(request: Request) -> Response:
+        await identify(service, bearer_token(request) or secret_of(request))
+        format = "html" if request.scope["path"].endswith("/docs") else "json"
+        return respond(await run_in_threadpool(_description, format))
+
+    app.add_route("/health", health)
+    app.add_route("/docs", description)
+    app.add_route("/openapi.json", description)
+
+
+@cache
+def _description(format: str) -> Download:
+    document = describe_api(OPERATIONS)
+    text = reference_page(document) if format == "html" else documents.encode(document)
+    return Download(text.encode(), format)
+
+
+class _NoRoute:
+    """Keeps a wrong address or method of the API from falling through to the pages."""
+
+    def __init__(self, service: BoundedService) -> None:
+        self._service = service
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        path = scope["path"]
+        if path != "/health":
+            await identify(self._service, bearer_token(Request(scope)))
+        allowed = ["GET"] * (path in _ROOT_PATHS) + [
+            each.method for each in OPERATIONS if compile_path(API + each.path)[0].match(path)
+        ]
+        if not allowed:
+            raise NotFoundError(f"There is no route {quoted(path, 200)}. /docs lists them.")
+        advice = f"{quoted(path, 200)} does not take {scope['method']}. Use {' or '.join(allowed)}."
+        response = refuse(InputError(advice), 405)
+        response.headers["Allow"] = ", ".join(allowed + ["HEAD"] * ("GET" in allowed))
+        await response(scope, receive, send)

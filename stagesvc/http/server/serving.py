@@ -1,0 +1,88 @@
+"""`stagesvc serve`: check the database and the address, then hand over to uvicorn."""
+
+import errno
+import os
+import socket
+from contextlib import closing, suppress
+from typing import Any
+
+import uvicorn
+from fastapi import FastAPI
+
+from stagesvc import checks
+from stagesvc.connection import open_database
+from stagesvc.errors import ConflictError, InputError
+from stagesvc.http.protocol import is_loopback
+from stagesvc.http.server.app import create_app
+from stagesvc.http.server.workers import Capacity
+from stagesvc.names import quoted
+
+_MOST_WORKERS = 64
+_BACKLOG = 2048
+_LOCATION_VARIABLE = "STAGESVC_SERVED_DB"  # how uvicorn's own processes learn the location
+_UVICORN: dict[str, Any] = {
+    "log_level": "warning",
+    "access_log": False,
+    "server_header": False,
+    "ws": "none",
+    "lifespan": "on",
+    # Longer than httpx keeps an idle connection, so that a client never sends into a closing one.
+    "timeout_keep_alive": 75,
+    "timeout_graceful_shutdown": 10,
+}
+
+
+def serve(
+    location: str | None, *, host: str = "127.0.0.1", port: int = 8000, workers: int = 1
+) -> None:
+    """Serve until interrupted. Port 0 takes a free one."""
+    port = checks.whole(port, "port", 0, 2**16 - 1)
+    workers = checks.whole(workers, "workers", 1, _MOST_WORKERS)
+    capacity = Capacity.from_environment()
+    with open_database(location) as service:
+        has_tokens, label = bool(service.tokens()), service.database.label
+    if not (has_tokens or is_loopback(host)):
+        raise ConflictError(
+            f"With no token issued, anyone who reached {quoted(host)} could change every "
+            "experiment. Issue one first, with `stagesvc token add NAME --role manage`, or serve "
+            "on 127.0.0.1.",
+            field="host",
+        )
+    with closing(_listen(host, port)) as listener, suppress(KeyboardInterrupt):
+        shown = f"[{host}]" if ":" in host else host
+        url = f"http://{shown}:{listener.getsockname()[1]}"
+        access = "A token is needed." if has_tokens else "Only this machine can reach it."
+        print(f"Serving {url} (the API is at {url}/docs)", flush=True)
+        print(f"The database is {label}. {access} Ctrl-C stops the server.", flush=True)
+        if workers == 1:
+            config = uvicorn.Config(create_app(location, capacity), **_UVICORN)
+            uvicorn.Server(config).run([listener])
+        else:
+            os.environ[_LOCATION_VARIABLE] = location or ""
+            factory = f"{__name__}:{_app_of_a_process.__name__}"
+            uvicorn.run(factory, factory=True, fd=listener.fileno(), workers=workers, **_UVICORN)
+
+
+def _app_of_a_process() -> FastAPI:
+    return create_app(os.environ[_LOCATION_VARIABLE] or None)
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        listener = socket.create_server((host, port), family=family, backlog=_BACKLOG)
+    except (OSError, TypeError, UnicodeError) as error:
+        code = getattr(error, "errno", None)
+        if code in (errno.EADDRINUSE, errno.EACCES):
+            cause = "is already in use" if code == errno.EADDRINUSE else "needs more privileges"
+            raise ConflictError(
+                f"Port {port} {cause}. Choose another with `port`.", field="port"
+            ) from error
+        raise InputError(
+            f"Cannot listen on {quoted(host)}. Give `host` one of this machine's addresses, or "
+            "0.0.0.0 for all of them.",
+            field="host",
+        ) from error
+    # Connections inherit this. Without it each answer's body waits 40 ms behind its headers.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

@@ -1,0 +1,170 @@
+"""Processes for long work, with a bounded queue and a deadline.
+
+Threads would not do: a busy one makes every database call of `log` wait for the interpreter's
+lock, and none can be stopped at a deadline.
+"""
+
+import multiprocessing
+import os
+import signal
+import threading
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, fields
+from multiprocessing.connection import Connection
+from typing import Self, TypeVar, cast
+
+from stagesvc.connection import open_database
+from stagesvc.errors import InputError, LimitError, StagesvcError, UnavailableError
+from stagesvc.experiments.local import LocalService
+from stagesvc.http.protocol import COMPUTE_SECONDS, QUEUE_SECONDS
+from stagesvc.names import quoted
+
+_Result = TypeVar("_Result")
+Job = Callable[[LocalService], _Result]
+"""It crosses to another process, so it and its result must be fit to pickle."""
+
+_LARGEST_SETTING = 100_000
+
+
+@dataclass(frozen=True)
+class Capacity:
+    """Of one server process. STAGESVC_COMPUTE_SLOTS, _QUEUE and _SECONDS override the defaults."""
+
+    slots: int = max(2, min(4, os.cpu_count() or 1))
+    queue: int = 16
+    seconds: int = COMPUTE_SECONDS
+
+    @classmethod
+    def from_environment(cls) -> Self:
+        settings = {}
+        for setting in fields(cls):
+            variable = f"STAGESVC_COMPUTE_{setting.name.upper()}"
+            if text := os.environ.get(variable):
+                least = 0 if setting.name == "queue" else 1
+                if not (text.isdecimal() and least <= float(text) <= _LARGEST_SETTING):
+                    raise InputError(
+                        f"{variable} must be a whole number from {least} to "
+                        f"{_LARGEST_SETTING:,}, not {quoted(text)}."
+                    )
+                settings[setting.name] = int(text)
+        return cls(**settings)
+
+
+class Workers:
+    """Thread-safe. A process starts when it is first needed, and then stays."""
+
+    def __init__(self, location: str | None, capacity: Capacity) -> None:
+        self.capacity = capacity
+        self._location = location
+        self._places = threading.Semaphore(capacity.slots + capacity.queue)
+        self._slots = threading.Semaphore(capacity.slots)
+        self._lock = threading.Lock()
+        self._idle: list[_Worker] = []
+        self._all: set[_Worker] = set()
+        self._closed = False
+
+    def run(self, job: Job[_Result], actor: str) -> _Result:
+        with _holding(self._places, 0), _holding(self._slots, QUEUE_SECONDS):
+            worker = self._take()
+            try:
+                outcome = worker.ask(job, actor, self.capacity.seconds)
+            except BaseException:
+                self._discard(worker)
+                raise
+            with self._lock:
+                self._idle.append(worker)
+        if isinstance(outcome, Exception):
+            raise outcome
+        return cast(_Result, outcome)
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            for worker in self._all:
+                worker.process.kill()
+                worker.process.join()
+
+    def _take(self) -> "_Worker":
+        with self._lock:
+            if self._closed:
+                raise UnavailableError("The server is shutting down. Try again shortly.")
+            while self._idle:
+                if (worker := self._idle.pop()).process.is_alive():
+                    return worker
+                self._all.discard(worker)
+            worker = _Worker(self._location)
+            self._all.add(worker)
+            return worker
+
+    def _discard(self, worker: "_Worker") -> None:
+        worker.process.kill()  # the database rolls back whatever it had begun
+        worker.process.join()
+        worker.pipe.close()
+        with self._lock:
+            self._all.discard(worker)
+
+
+@contextmanager
+def _holding(semaphore: threading.Semaphore, patience: float) -> Iterator[None]:
+    if not semaphore.acquire(timeout=patience):
+        raise UnavailableError(
+            "The server is busy with other computations. Logging still works; try this again "
+            "in a minute."
+        )
+    try:
+        yield
+    finally:
+        semaphore.release()
+
+
+class _Worker:
+    def __init__(self, location: str | None) -> None:
+        # Not forked: a copy of a process with threads and open connections is not safe to use.
+        context = multiprocessing.get_context("spawn")
+        self.pipe, far_end = context.Pipe()
+        self.process = context.Process(target=_work, args=(far_end, location), daemon=True)
+        self.process.start()
+        far_end.close()
+
+    def ask(self, job: Job[object], actor: str, seconds: int) -> object:
+        """The job's result, or the exception that it raised."""
+        try:
+            self.pipe.send((job, actor))
+            if self.pipe.poll(seconds):
+                return self.pipe.recv()
+        except (EOFError, OSError) as error:
+            raise UnavailableError(
+                "The server's computation was ended from outside, perhaps for lack of memory. "
+                "Try again, or ask for less."
+            ) from error
+        raise LimitError(
+            f"This took longer than the server's limit of {seconds} seconds, and was stopped. "
+            "Ask for less, or run it without the server. If it was a change, look at the history "
+            "before repeating it."
+        )
+
+
+def _work(pipe: Connection, location: str | None) -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # one slot, one core
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which ends us
+    threading.Thread(target=_end_with_server, daemon=True).start()
+    with open_database(location) as service, suppress(EOFError, ConnectionError):
+        while True:
+            pipe.send(_outcome(service, *pipe.recv()))
+
+
+def _outcome(service: LocalService, job: Job[object], actor: str) -> object:
+    try:
+        return job(service.acting_as(actor))
+    except StagesvcError as error:
+        return error
+    except Exception:
+        return RuntimeError(f"A worker failed:\n{traceback.format_exc()}")
+
+
+def _end_with_server() -> None:
+    if server := multiprocessing.parent_process():
+        server.join()
+        os._exit(1)

@@ -1,0 +1,1 @@
+"""Root finders and quadrature, shared by all statistics."""

@@ -1,0 +1,158 @@
+"""Upper α points of three maxima of k independent t variables, computed without random numbers.
+
+Each function integrates the tail itself, not its complement, so a small α keeps its digits.
+"""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from stagesvc.numerics.arrays import Floats
+from stagesvc.numerics.roots import find_root
+
+_NEGLIGIBLE = 1e-14
+_PANEL_WIDTH = 0.25
+_PANEL_NODES = 8
+_CELLS_A_HALF_WINDOW = 256
+_BIN_GROWTH = 0.05
+
+
+@lru_cache(maxsize=64)
+def range_point(groups: int, df: int, alpha: float) -> float:
+    """q: the upper α point of max|tᵢ − tⱼ|."""
+
+    def tail(q: float) -> float:
+        # Given the smallest variable t, the chance that another lies past t + q.
+        t, masses = _t_quadrature(df, q)
+        above = special.stdtr(df, -t)
+        beyond = special.stdtr(df, -t - q) / np.maximum(above, np.finfo(float).tiny)
+        return groups * float(masses @ (above ** (groups - 1) * _any_of(groups - 1, beyond)))
+
+    return _difference_point(tail, groups, df, alpha)
+
+
+@lru_cache(maxsize=64)
+def control_point(groups: int, df: int, alpha: float) -> float:
+    """d: the upper α point of max|tᵢ − t₁|."""
+
+    def tail(d: float) -> float:
+        t, masses = _t_quadrature(df, d)
+        t, masses = t[t < 0], 2 * masses[t < 0]  # the integrand is even
+        beyond = special.stdtr(df, t - d) + special.stdtr(df, -t - d)
+        return float(masses @ _any_of(groups - 1, beyond))
+
+    return _difference_point(tail, groups, df, alpha)
+
+
+@lru_cache(maxsize=64)
+def deviation_point(groups: int, df: int, alpha: float) -> float:
+    """H: the upper α point of max|tᵢ − t̄|, to about four digits."""
+    q = range_point(groups, df, alpha)
+    if groups == 2:
+        return q / 2
+    # The largest deviation from the mean lies between half the range and the whole of it.
+    return _point(lambda h: _deviation_tail(h, groups, df, alpha), alpha, q / 2, q, rtol=1e-6)
+
+
+def _difference_point(tail: Callable[[float], float], groups: int, df: int, alpha: float) -> float:
+    """A difference is wider than one variable, and needs one of its two to go half the way."""
+    low = -float(special.stdtrit(df, alpha / 2))
+    high = -2.01 * float(special.stdtrit(df, alpha / (2 * groups)))
+    return _point(tail, alpha, low, high, rtol=1e-10)
+
+
+def _point(
+    tail: Callable[[float], float], alpha: float, low: float, high: float, *, rtol: float
+) -> float:
+    def excess(x: float) -> float:
+        return math.log(max(tail(x), _NEGLIGIBLE) / alpha)
+
+    return float(find_root(excess, low, high, rtol=rtol))
+
+
+def _any_of(count: int, chance: Floats) -> Floats:
+    """The chance of at least one of `count` independent events."""
+    log_none: Floats = count * np.log1p(-np.minimum(chance, math.nextafter(1.0, 0.0)))
+    return -np.expm1(log_none)
+
+
+def _t_quadrature(df: int, width: float) -> tuple[Floats, Floats]:
+    """Nodes and masses of the t law, dense around 0 and −width, where the integrands turn."""
+    reach = -float(special.stdtrit(df, _NEGLIGIBLE))
+    unit_nodes, unit_weights = np.polynomial.legendre.leggauss(_PANEL_NODES)
+    nodes, weights = [], []
+    for origin, direction, length in (
+        (0.0, 1, reach),
+        (0.0, -1, width / 2),
+        (-width, 1, width / 2),
+        (-width, -1, reach),
+    ):
+        panels = math.ceil(math.asinh(length) / _PANEL_WIDTH)
+        half = math.asinh(length) / panels / 2
+        u = half * (2 * np.arange(panels)[:, None] + 1 + unit_nodes)
+        nodes.append((origin + direction * np.sinh(u)).ravel())
+        weights.append((half * unit_weights * np.cosh(u)).ravel())
+    t = np.concatenate(nodes)
+    log_density = -(df + 1) / 2 * np.log1p(t * t / df) - special.betaln(df / 2, 0.5)
+    return t, np.concatenate(weights) * np.exp(log_density) / math.sqrt(df)
+
+
+def _deviation_tail(h: float, groups: int, df: int, alpha: float) -> float:
+    """P(max|tᵢ − t̄| > h).
+
+    While t̄ lies in a narrow bin around m, no deviation passes h just when every variable is within
+    h of m. That separates the variables: the chance is the k-fold convolution of the t law cut to
+    m ± h, summed over the bin. The bins crowd around h/(k − 1), where a lone stray puts t̄.
+    """
+    cell = h / _CELLS_A_HALF_WINDOW
+    lattice = _Lattice(df, cell)
+    period = _period(h, groups, lattice)
+    stray = h / (groups - 1)
+    scale = max(1 / math.sqrt(groups), cell / groups)
+    position = math.asinh(-stray / scale)
+    inside, low = 0.0, 0.0
+    while True:
+        position += _BIN_GROWTH
+        high = min(stray + scale * math.sinh(position), low + h / 16)
+        position = math.asinh((high - stray) / scale)
+        first, masses = lattice.masses((low + high) / 2 - h, (low + high) / 2 + h)
+        sums = np.fft.irfft(np.fft.rfft(masses, period) ** groups, period)
+        start, stop = (groups * (end / cell - first) + 0.5 for end in (low, high))
+        covered = np.arange(math.floor(start), math.ceil(stop))
+        shares = np.minimum(covered + 1, stop) - np.maximum(covered, start)
+        chance = float(sums[covered % period] @ shares)
+        inside += 2 * chance  # the bins below 0 mirror these
+        if high > stray and chance * high / (high - low) < 1e-6 * alpha:
+            return 1 - inside
+        low = high
+
+
+class _Lattice:
+    """The t law on a lattice, cell i being centred on i·cell."""
+
+    def __init__(self, df: int, cell: float) -> None:
+        self.df, self.cell = df, cell
+        self._first = -_CELLS_A_HALF_WINDOW - 1
+        self._cdf = np.empty(0)
+
+    def masses(self, low: float, high: float) -> tuple[int, Floats]:
+        """The first cell that meets [low, high], and each cell's chance within that window."""
+        first, last = math.floor(low / self.cell + 0.5), math.floor(high / self.cell + 0.5)
+        if last + 2 - self._first > len(self._cdf):
+            cells = np.arange(self._first, 2 * last + 2)
+            self._cdf = special.stdtr(self.df, (cells - 0.5) * self.cell)
+        edges = self._cdf[first - self._first : last + 2 - self._first].copy()
+        edges[[0, -1]] = special.stdtr(self.df, [low, high])
+        return first, np.diff(edges)
+
+
+def _period(h: float, groups: int, lattice: _Lattice) -> int:
+    """A length of transform, in cells, at which the sum of the cut variables does not wrap."""
+    first, masses = lattice.masses(-h, h)
+    variance = float(masses @ (first + np.arange(len(masses))) ** 2)
+    reach = 7 * math.sqrt(groups * variance) + 3 * _CELLS_A_HALF_WINDOW
+    needed = min(2 * reach, 1.1 * groups * _CELLS_A_HALF_WINDOW)
+    return 1 << math.ceil(math.log2(needed))

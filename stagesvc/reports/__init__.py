@@ -1,0 +1,1 @@
+"""The report, its wording and its charts, for the terminal, Python and the pages alike."""

@@ -1,0 +1,1 @@
+"""Charts of plans, decisions and data."""

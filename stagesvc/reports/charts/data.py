@@ -1,0 +1,170 @@
+"""The charts of a finished experiment's data: by group and stage, and by pairs of factors."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from stagesvc.names import counted
+from stagesvc.reports.charts.canvas import BLUE, INK, MUTED, SERIES, STRIPE, VERMILION, Chart
+from stagesvc.reports.charts.parts import (
+    MOST_NAMED_ROWS,
+    Scale,
+    add_legend,
+    name_rows,
+    rows_height,
+    short_names,
+    shorten,
+    strokes,
+)
+from stagesvc.stats.layout import Factor, Layout
+from stagesvc.stats.spread.results import Decision
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+    from matplotlib.figure import FigureBase
+
+MOST_INTERACTION_PLOTS = 6
+_MOST_POINTS = 1_500
+_MOST_LEVELS_NAMED = 8
+_SHAPES = "osD^vPX*"
+_GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples scatter points evenly, with no random numbers
+
+
+def shows_each_value(samples: Sequence[Sequence[float]]) -> bool:
+    return len(samples) <= MOST_NAMED_ROWS and sum(map(len, samples)) <= _MOST_POINTS
+
+
+def data_chart(decision: Decision, samples: Sequence[Sequence[float]], unit: str | None) -> Chart:
+    groups, n0 = decision.groups, decision.n0
+    means = [group.weighted_mean for group in groups]
+    scale = Scale.of([*means, *map(min, samples), *map(max, samples)])
+    used = list(zip(samples, (group.count for group in groups), strict=True))
+    stages = (
+        ("Stage one", [values[:n0] for values, _ in used], -0.19, BLUE, "o"),
+        ("Stage two", [values[n0:count] for values, count in used], 0.19, VERMILION, "^"),
+        ("Surplus, not used", [values[count:] for values, count in used], 0.38, MUTED, "x"),
+    )
+    draw_stage = _draw_points if shows_each_value(samples) else _draw_ranges
+
+    def draw(canvas: "FigureBase") -> None:
+        axes = canvas.add_subplot()
+        legend = {
+            label: draw_stage(axes, parts, scale, shift, colour, shape)
+            for label, parts, shift, colour, shape in stages
+            if any(parts)
+        }
+        size = min(24, max(340 / len(groups), 2))
+        axes.plot(scale.all(means), range(len(groups)), "|", color=INK, ms=size, mew=2)
+        (legend["Weighted mean"],) = axes.plot([], [], "|", color=INK, ms=10, mew=2)
+        if len(groups) <= MOST_NAMED_ROWS:
+            for row in range(1, len(groups), 2):
+                axes.axhspan(row - 0.5, row + 0.5, color=STRIPE, lw=0, zorder=0)
+        name_rows(axes, short_names([group.name for group in groups]))
+        axes.set_xlabel(scale.label("Value", unit))
+        add_legend(canvas, legend)
+
+    description = (
+        f"The {counted(sum(map(len, samples)), 'observation')} of {len(groups):,} groups by "
+        "stage, with each group's weighted mean. The table of groups has the figures."
+    )
+    return Chart("The data by group and stage", description, rows_height(len(groups), 0.5), draw)
+
+
+def interaction_charts(decision: Decision, layout: Layout, unit: str | None) -> list[Chart]:
+    """One for each pair of factors, averaged over the others."""
+    means = [group.weighted_mean for group in decision.groups]
+    scale = Scale.of(means)
+    table = np.reshape(scale.all(means), layout.shape)
+    axes = range(len(layout.factors))
+    charts = []
+    for pair in itertools.islice(itertools.combinations(axes, 2), MOST_INTERACTION_PLOTS):
+        averaged = table.mean(axis=tuple(axis for axis in axes if axis not in pair))
+        lines, across = (layout.factors[axis] for axis in pair)
+        if len(lines.levels) > len(across.levels):
+            lines, across, averaged = across, lines, averaged.T
+        label = scale.label("Weighted mean", unit)
+        charts.append(_interaction_chart(lines, across, averaged.tolist(), label))
+    return charts
+
+
+def _interaction_chart(
+    lines: Factor, across: Factor, means: Sequence[Sequence[float]], label: str
+) -> Chart:
+    def draw(canvas: "FigureBase") -> None:
+        axes = canvas.add_subplot()
+        count = len(across.levels)
+        if len(lines.levels) <= len(SERIES):
+            size = 7 if count <= 30 else 0
+            drawn = [
+                axes.plot(row, marker=shape, color=colour, lw=1.8, ms=size)[0]
+                for row, colour, shape in zip(means, SERIES, _SHAPES, strict=False)
+            ]
+            title = shorten(lines.name, 20)
+            blanks = ["-"] * len(drawn)
+            legend = canvas.legend(drawn, blanks, loc="outside right upper", title=title)
+            # Set afterwards, because matplotlib drops a label that starts with an underscore.
+            for text, level in zip(legend.get_texts(), short_names(lines.levels, 20), strict=True):
+                text.set_text(level)
+        else:
+            drawn = axes.plot(np.transpose(means), color=BLUE, lw=1, alpha=0.5)
+            add_legend(canvas, {f"One level of {shorten(lines.name)}": drawn[0]})
+        ticks = range(0, count, math.ceil(count / _MOST_LEVELS_NAMED))
+        names = short_names(across.levels, 54 // len(ticks))
+        axes.set_xticks(ticks, [names[tick] for tick in ticks])
+        axes.set(xlim=(-0.4, count - 0.6), xlabel=shorten(across.name, 60), ylabel=label)
+        axes.grid(axis="y")
+
+    description = (
+        f"Interaction plot: the weighted means across the levels of {across.name}, with a line "
+        f"for each level of {lines.name}."
+    )
+    return Chart(f"{lines.name} and {across.name}", description, 3.2, draw)
+
+
+def _draw_points(
+    axes: "Axes",
+    parts: Sequence[Sequence[float]],
+    scale: Scale,
+    shift: float,
+    colour: str,
+    shape: str,
+) -> "Artist":
+    heights = [
+        row + shift + 0.18 * (index * _GOLDEN % 1 - 0.5)
+        for row, values in enumerate(parts)
+        for index in range(len(values))
+    ]
+    values = scale.all(itertools.chain.from_iterable(parts))
+    width = 1 if shape == "x" else 0
+    return axes.plot(values, heights, shape, color=colour, ms=5, mew=width, alpha=0.75)[0]
+
+
+def _draw_ranges(
+    axes: "Axes",
+    parts: Sequence[Sequence[float]],
+    scale: Scale,
+    shift: float,
+    colour: str,
+    shape: str,
+) -> "Artist":
+    """A thin line over the range, and a thick one over the middle half."""
+    points = {
+        row + shift: scale.all(np.quantile(values, [0, 0.25, 0.5, 0.75, 1]).tolist())
+        for row, values in enumerate(parts)
+        if values
+    }
+    thick = min(6, max(110 / len(parts), 0.5))
+    ranges = strokes((five[0], five[4], row) for row, five in points.items())
+    halves = strokes((five[1], five[3], row) for row, five in points.items())
+    axes.plot(*ranges, color=colour, lw=min(1, thick / 3), alpha=0.7)
+    (half,) = axes.plot(*halves, color=colour, lw=thick, solid_capstyle="butt")
+    medians = [five[2] for five in points.values()]
+    if len(parts) > MOST_NAMED_ROWS:
+        # A stage of one value has no range to draw.
+        axes.plot(medians, list(points), "s", color=colour, ms=max(thick, 1.5), mew=0)
+        return half
+    return axes.plot(medians, list(points), shape, color=colour, mfc="white", ms=6)[0]

@@ -1,0 +1,22 @@
+"""What the report and the pages show of each question, in a module of its name."""
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any, Protocol
+
+from stagesvc.experiments.archive import Replay
+from stagesvc.reports.charts.canvas import Chart
+from stagesvc.stats.question import AnyPlan
+
+
+class QuestionReport(Protocol):
+    def power_chart(
+        self, plan: Any, unit: str | None = None, spell: Callable[[str], str] = str
+    ) -> Chart: ...
+
+    def report_context(self, replay: Replay) -> dict[str, object]:
+        """What its templates need beyond the record: `methods`, and the findings if decided."""
+
+
+def report_of(plan: AnyPlan) -> QuestionReport:
+    return import_module(f"{__name__}.{plan.question}")

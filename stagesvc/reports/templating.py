@@ -1,0 +1,61 @@
+"""The templates, and the formatting that they may use. All text is escaped."""
+
+from urllib.parse import quote, urlencode
+
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+
+from stagesvc import names, number_formatting
+from stagesvc.reports import labels
+from stagesvc.version import __version__
+
+
+def render(template: str, /, **context: object) -> str:
+    return _ENVIRONMENT.get_template(template).render(context)
+
+
+def address(experiment: str, page: str = "", **query: object) -> str:
+    """The path of one of an experiment's pages."""
+    path = f"/experiments/{quote(experiment, safe='')}" + (f"/{page}" if page else "")
+    return f"{path}?{urlencode(query)}" if query else path
+
+
+def _moment(timestamp: str) -> str:
+    return f"{timestamp[:10]} {timestamp[11:16]} UTC"
+
+
+def make_environment(*packages: str) -> Environment:
+    """With the templates of these packages, and of the reports."""
+    environment = Environment(
+        loader=ChoiceLoader([PackageLoader(each) for each in (*packages, "stagesvc.reports")]),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.filters.update(
+        figure=number_formatting.figure,
+        exact=number_formatting.exact,
+        to_scale=number_formatting.to_scale,
+        size=number_formatting.size,
+        percent=number_formatting.percent,
+        at_most=number_formatting.at_most,
+        p_value=number_formatting.p_value,
+        with_unit=number_formatting.with_unit,
+        counted=names.counted,
+        listing=names.listing,
+        moment=_moment,
+        words=labels.in_page_words,
+    )
+    environment.globals.update(
+        address=address,
+        CELL_SEPARATOR=names.CELL_SEPARATOR,
+        ONE_WAY_FACTOR=names.ONE_WAY_FACTOR,
+        LABELS=labels.LABELS,
+        STATES=labels.STATES,
+        VERSION=__version__,
+    )
+    return environment
+
+
+_ENVIRONMENT = make_environment()

@@ -1,0 +1,1 @@
+"""What a study of any question costs: sizes, budgets, allocation and simulated studies."""

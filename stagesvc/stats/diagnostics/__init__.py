@@ -1,0 +1,1 @@
+"""Checks of the assumptions, and likely typing errors."""

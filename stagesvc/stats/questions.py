@@ -1,0 +1,38 @@
+"""The questions that stagesvc asks. A new one is listed here, with its settings."""
+
+from typing import Any
+
+from stagesvc.errors import InputError
+from stagesvc.settings import declared, mention
+from stagesvc.stats.question import AnyDecision, AnyPlan, Question, Request
+from stagesvc.stats.spread.design import SingleStageSettings, SpreadSettings
+from stagesvc.stats.spread.question import Spread
+
+QUESTIONS: dict[str, Question[Any, Any]] = {each.name: each for each in (Spread(),)}
+
+
+class DesignSettings(SpreadSettings):
+    pass
+
+
+class FinishedDataSettings(SingleStageSettings):
+    """Of the tests that give a verdict."""
+
+
+def question_of(result: AnyPlan | AnyDecision) -> Question[AnyPlan, AnyDecision]:
+    return QUESTIONS[result.question]
+
+
+def question_asked(request: Request) -> Question[AnyPlan, AnyDecision]:
+    """The question that a request's settings ask. Those of another question are refused."""
+    asked = (each for each in QUESTIONS.values() if request.keys() & each.asked_by)
+    question = next(asked, QUESTIONS[AnyPlan.UNNAMED])
+    for other in QUESTIONS.values():
+        for key in declared(other.settings):
+            if request.get(key, False) is not False and key not in declared(question.settings):
+                raise InputError(
+                    f"{mention(key)} belongs to the question of {other.title}, and this study asks "
+                    f"about {question.title}. A study asks one question, so drop one or the other.",
+                    field=key,
+                )
+    return question

@@ -1,0 +1,86 @@
+"""The patterns of true means at which a level or a power is taken, scaled to unit length."""
+
+import itertools
+import math
+from dataclasses import dataclass
+from functools import reduce
+from typing import Literal, get_args
+
+import numpy as np
+
+from stagesvc.numerics.arrays import Floats
+from stagesvc.numerics.t_mixture import Complexes
+from stagesvc.stats.spread.design import Configuration
+
+Name = Literal["balanced", "single", "ends"]
+Side = Literal["null", "alternative"]
+"""Whether the spread is δ, where the level is taken, or δ*, where the power is."""
+
+Pattern = tuple[tuple[int, Name], ...]
+"""For each axis of a table of means, its length and its one-way pattern."""
+
+_PAPER: dict[Side, Name] = {"null": "balanced", "alternative": "ends"}
+
+
+@dataclass(frozen=True)
+class Shifts:
+    """One-way means in units of √z, summing to 0: each distinct value and how many share it."""
+
+    values: tuple[float, ...]
+    counts: tuple[int, ...]
+
+    @property
+    def groups(self) -> int:
+        return sum(self.counts)
+
+    @property
+    def noncentrality(self) -> float:
+        return sum(count * value**2 for value, count in zip(self.values, self.counts, strict=True))
+
+    @property
+    def is_symmetric(self) -> bool:
+        mirrored = tuple(-value for value in reversed(self.values))
+        return self.values == mirrored and self.counts == self.counts[::-1]
+
+    def product(self, factors: Complexes) -> Complexes:
+        """The product over all groups, from one factor a distinct value along the second axis."""
+        result = np.ones_like(factors[:, 0])
+        for column, count in enumerate(self.counts):
+            power = factors[:, column]
+            for bit in reversed(f"{count:b}"):  # by squaring: numpy's high powers are slow
+                if bit == "1":
+                    result *= power
+                power = power * power
+        return result
+
+
+def patterns_for(
+    shape: tuple[int, ...], configuration: Configuration, side: Side
+) -> tuple[Pattern, ...]:
+    """The distinct patterns to try. Axes of equal length can swap theirs without effect."""
+    names = get_args(Name) if configuration == "worst" else (_PAPER[side],)
+    choices = [[(levels, _first_alike(levels, name)) for name in names] for levels in shape]
+    return tuple(sorted({tuple(sorted(axes)) for axes in itertools.product(*choices)}))
+
+
+def shifts(levels: int, name: Name, length: float) -> Shifts:
+    """A one-way pattern whose squares sum to length²."""
+    if length == 0:
+        return Shifts((0.0,), (levels,))
+    if name == "ends" and levels > 2:
+        end = length / math.sqrt(2)
+        return Shifts((-end, 0.0, end), (1, levels - 2, 1))
+    apart = levels // 2 if name == "balanced" else 1
+    rest = levels - apart
+    unit = length / math.sqrt(levels * apart * rest)
+    return Shifts((-apart * unit, rest * unit), (rest, apart))
+
+
+def unit_table(pattern: Pattern) -> Floats:
+    """The outer product of the axes' patterns."""
+    axes = [shifts(levels, name, 1.0) for levels, name in pattern]
+    return reduce(np.multiply.outer, [np.repeat(axis.values, axis.counts) for axis in axes])
+
+
+def _first_alike(levels: int, name: Name) -> Name:
+    return "balanced" if levels == 2 or (levels == 3 and name == "single") else name

@@ -1,0 +1,123 @@
+"""The law of F̃ by simulation, for a table of any shape.
+
+One set of draws serves every radius and shift, so the estimate is smooth and can be solved. Given
+the variances, F̃ is a quadratic in the normal variable that points along the true means, and that
+variable is integrated exactly; with no shift, the length of the normal vector is instead. Some
+runs draw one variance from far in its tail, and are weighted down, to steady small levels.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from stagesvc.numerics.arrays import Floats
+from stagesvc.numerics.t_mixture import Mixture
+from stagesvc.stats.spread.law.interface import ACCURACY, Tail, certain_tail
+from stagesvc.stats.spread.law.patterns import Pattern, unit_table
+from stagesvc.stats.spread.projections import centre
+
+_BLOCK = 65_536  # numbers at a time
+_TILTED_SHARE = 0.2
+_RAREST = 1e-6  # tilting gives each decade of V's tail an equal share, down to this chance
+
+
+class SimulatedLaw:
+    """Keeps four numbers a run and pattern, whatever the number of cells."""
+
+    def __init__(
+        self,
+        shape: tuple[int, ...],
+        mixture: Mixture,
+        patterns: Sequence[Pattern],
+        runs: int,
+        seed: int,
+    ) -> None:
+        self.shape, self.mixture = shape, mixture
+        self._weights, self._stretches = np.empty(runs), np.empty(runs)
+        self._quadratics = {pattern: np.empty((4, runs)) for pattern in patterns}
+        tables = {pattern: unit_table(pattern).reshape(-1, 1) for pattern in patterns}
+        rng = np.random.default_rng(seed)
+        step = _BLOCK // math.prod(shape)
+        for start in range(0, runs, step):
+            block = slice(start, start + step)
+            variances, self._weights[block] = self._draw_variances(min(step, runs - start), rng)
+            normals = rng.standard_normal(variances.shape)
+            noise = self._project(np.sqrt(variances) * normals)
+            self._stretches[block] = _dot(noise, noise) / _dot(normals, normals)
+            for pattern, table in tables.items():
+                self._quadratics[pattern][:, block] = self._quadratic(table, variances, noise)
+        self._weights /= self._weights.sum()
+
+    def tail(
+        self, radius: float, shift: float, pattern: Pattern, accuracy: float = ACCURACY
+    ) -> Tail:
+        if certain := certain_tail(self, radius, shift):
+            return certain._replace(se=0.0)
+        chances, density = np.empty_like(self._weights), 0.0
+        for start in range(0, len(chances), _BLOCK // 4):
+            block = slice(start, start + _BLOCK // 4)
+            chances[block], densities = (
+                _along_means(self._quadratics[pattern][:, block], radius, shift)
+                if shift
+                else _along_radius(self._stretches[block], radius, math.prod(self.shape))
+            )
+            density += float(self._weights[block] @ densities)
+        above = float(self._weights @ chances)
+        se = float(np.linalg.norm(self._weights * (chances - above)))
+        return Tail(min(above, 1.0), density, se=se)
+
+    def _draw_variances(self, runs: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """A column a run, and each run's importance weight."""
+        cells, chances = math.prod(self.shape), self.mixture.weights
+        tilt = 1 / (np.cumsum(chances[::-1])[::-1] + _RAREST)
+        tilt /= tilt @ chances
+        drawn = rng.choice(len(chances), (cells, runs), p=chances)
+        tilted = np.flatnonzero(rng.random(runs) < _TILTED_SHARE)
+        drawn[rng.integers(cells, size=len(tilted)), tilted] = rng.choice(
+            len(chances), len(tilted), p=tilt * chances
+        )
+        likelihoods = 1 - _TILTED_SHARE + _TILTED_SHARE * tilt[drawn].mean(axis=0)
+        return self.mixture.variances[drawn], 1 / likelihoods
+
+    def _project(self, columns: Floats) -> Floats:
+        table = columns.reshape(*self.shape, -1)
+        return centre(table, range(len(self.shape))).reshape(columns.shape)
+
+    def _quadratic(self, table: Floats, variances: Floats, noise: Floats) -> Floats:
+        """The noise is ξ·lever + rest, with ξ standard normal and the rest across `table`."""
+        scale = np.sqrt(table[:, 0] ** 2 @ variances)
+        lever = self._project(variances * table) / scale
+        rest = noise - lever * (table[:, 0] @ noise / scale)
+        return np.array([_dot(lever, lever), _dot(lever, rest), _dot(rest, rest), scale])
+
+
+def _dot(left: Floats, right: Floats) -> Floats:
+    return np.asarray(np.einsum("ij,ij->j", left, right))
+
+
+def _along_means(quadratics: Floats, radius: float, shift: float) -> tuple[Floats, Floats]:
+    """Each run's tail and density: F̃ exceeds radius² when ξ is outside two roots."""
+    from scipy.special import ndtr
+
+    square, cross, rest, scale = quadratics
+    linear = cross + shift * scale
+    constant = rest + (shift - radius) * (shift + radius)
+    discriminant = linear**2 - square * constant
+    crosses = discriminant > 0
+    gap = np.sqrt(np.where(crosses, discriminant, 1))
+    pivot = np.abs(linear) + gap  # ξ is symmetric, and this sign avoids cancellation
+    low, high = -pivot / square, -constant / pivot
+    heights = np.exp(-np.minimum(low**2, 600) / 2) + np.exp(-np.minimum(high**2, 600) / 2)
+    densities = crosses * heights * radius / (gap * math.sqrt(2 * math.pi))
+    return np.where(crosses, ndtr(low) + ndtr(-high), 1), densities
+
+
+def _along_radius(stretches: Floats, radius: float, cells: int) -> tuple[Floats, Floats]:
+    """Each run's tail and density: with no shift, F̃ is its stretch times a χ² variable."""
+    from scipy.special import gammaincc
+
+    halves = radius**2 / (2 * stretches)
+    logs = cells / 2 * np.log(halves) - halves - math.lgamma(cells / 2)
+    chances = np.asarray(gammaincc(cells / 2, halves), float)
+    return chances, np.exp(np.maximum(logs, -300)) * 2 / radius

@@ -1,0 +1,126 @@
+"""The F̃ question (Chen, Chen & Ding, 2000), as the rest of the program asks it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from stagesvc.errors import InputError
+from stagesvc.names import ONE_WAY_FACTOR
+from stagesvc.progress import Progress
+from stagesvc.settings import only
+from stagesvc.stats.forecasts import (
+    Allocation,
+    CostKeywords,
+    Simulation,
+    SimulationKeywords,
+)
+from stagesvc.stats.question import Prospect, Question, Request, Samples
+from stagesvc.stats.sizes import required_size
+from stagesvc.stats.spread.design import DesignKeywords, SingleStageSettings, check_design
+from stagesvc.stats.spread.extreme_weights import extreme_weights_warning
+from stagesvc.stats.spread.results import Conclusion, Plan
+from stagesvc.stats.spread.wording import conclude
+
+_MOST_WARNINGS_OF_A_KIND = 3
+
+
+class Spread(Question[Plan, Conclusion]):
+    name = "spread"
+    title = "the spread of the means"
+    settings = DesignKeywords
+    asked_by = ("delta", "delta_star", "margins", "effects")
+    test = "single-stage"
+    test_settings = SingleStageSettings
+
+    def plan(self, request: Request, progress: Progress) -> Plan:
+        from stagesvc.stats.spread.planning import make_plan
+
+        design = check_design(only(DesignKeywords, request))
+        if (control := request.get("control")) is not None:
+            design.layout.cell_index(control, "control")
+        planned = make_plan(design, progress)
+        if not (costs := only(CostKeywords, request)):
+            return planned
+        from stagesvc.stats.cost.expected import with_costs
+
+        return with_costs(planned, design, costs, progress)
+
+    def simulate(self, request: Request, progress: Progress) -> Simulation:
+        from stagesvc.stats.spread.simulation import simulate_study
+
+        # `runs` counts the simulated studies here, not the runs behind a critical value.
+        plan = self.plan({**only(DesignKeywords, request), "runs": None}, progress)
+        return simulate_study(plan, only(SimulationKeywords, request), progress)
+
+    def settings_of(self, plan: Plan) -> dict[str, Any]:
+        levels = plan.layout.levels
+        settings: dict[str, Any] = (
+            {"groups": levels[ONE_WAY_FACTOR]}
+            if [*levels] == [ONE_WAY_FACTOR]
+            else {"factors": levels}
+        )
+        margins = {each.name: (each.delta, each.delta_star) for each in plan.effects}
+        if len(pairs := set(margins.values())) == 1:
+            settings["delta"], settings["delta_star"] = pairs.pop()
+        else:
+            settings["margins"] = margins
+        if len(margins) < len(plan.layout.effects):
+            settings["effects"] = list(margins)
+        keys = ["n0", "alpha", "power", "method", "configuration"]
+        keys += ["z"] * (plan.z_set_by is None) + ["runs", "seed"] * (plan.runs is not None)
+        return settings | {key: getattr(plan, key) for key in keys}
+
+    def required_size(self, plan: Plan, variance: float, look: int = 1) -> int | None:
+        return required_size(variance, plan.z, plan.n0) if variance else None
+
+    def cautions(self, plan: Plan, variances: Mapping[str, float]) -> list[str]:
+        found = [extreme_weights_warning(*group, plan.z, plan.n0) for group in variances.items()]
+        warnings = list(filter(None, found))
+        if (more := len(warnings) - _MOST_WARNINGS_OF_A_KIND) > 0:
+            warnings[-more:] = [f"The same holds for {more} more of the groups."]
+        return warnings
+
+    def allocate(
+        self,
+        plan: Plan,
+        counts: Sequence[int],
+        variances: Sequence[float],
+        budget: int,
+        look: int = 1,
+    ) -> Allocation:
+        from stagesvc.stats.cost.allocation import allocate
+
+        return allocate(plan, counts, variances, budget)
+
+    def prospect(self, plan: Plan, samples: Samples) -> Prospect:
+        from stagesvc.stats.spread.decision import prospect
+
+        return prospect(plan, samples)
+
+    def decide(
+        self, plan: Plan, samples: Samples, *, control: str | None, unit: str | None
+    ) -> Conclusion:
+        from stagesvc.stats.spread.decision import decide
+
+        decision = decide(plan, samples, control=control)
+        return conclude(decision, unit=unit, cut_short=decision.procedure == "single_stage")
+
+    def analyze(self, data: Mapping[str, Sequence[float]], request: Request) -> Conclusion:
+        from stagesvc.stats.spread.finished_data import analyze
+
+        return analyze(data, request)
+
+    def check_stored(self, plan: Plan, decision: Conclusion | None) -> None:
+        design = check_design(self.settings_of(plan))
+        effects = [effect.name for effect in plan.effects]
+        if design.layout != plan.layout or not plan.z > 0:
+            raise InputError("its plan is not valid")
+        if [margin.effect for margin in design.margins] != effects or not all(
+            effect.critical_value > 0 for effect in plan.effects
+        ):
+            raise InputError("its effects are not those of its plan")
+        if decision and not (
+            [each.name for each in decision.effects] == effects
+            and len(decision.conclusions) == len(effects)
+            and decision.z > 0
+        ):
+            raise InputError("its decision does not fit its plan")

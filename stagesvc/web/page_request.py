@@ -1,0 +1,138 @@
+"""One request to a page: who is asking, what they sent, and the ways to answer."""
+
+import secrets
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, Protocol, TypeVar, runtime_checkable
+
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, RedirectResponse, Response
+
+from stagesvc import checks, errors
+from stagesvc.documents import fingerprint
+from stagesvc.errors import InputError, StagesvcError
+from stagesvc.experiments.access import Identity
+from stagesvc.experiments.local import LocalService
+from stagesvc.experiments.results import Role
+from stagesvc.names import quoted
+from stagesvc.settings import declared, mention
+from stagesvc.typed_settings import FORM_SEPARATORS, from_text
+from stagesvc.web import notices, sessions
+from stagesvc.web.notices import Notice
+from stagesvc.web.templating import render
+
+_Result = TypeVar("_Result")
+
+REFUSALS = (errors.InputError, errors.ConflictError, errors.AccuracyError, errors.UnavailableError)
+"""The errors after which a form is shown again, as it was typed."""
+
+
+@runtime_checkable
+class _HasWorkers(Protocol):
+    def in_worker(self, job: Callable[[LocalService], _Result]) -> _Result: ...
+
+
+@dataclass(frozen=True)
+class Upload:
+    content: bytes
+    filename: str | None
+
+
+@dataclass(frozen=True)
+class PageRequest:
+    request: Request
+    service: LocalService
+    identity: Identity | None = None
+    """None until signed in."""
+    form: Mapping[str, str] = field(default_factory=dict)
+    """The fields of a POST, or the query of a GET."""
+    upload: Upload | None = None
+
+    @property
+    def name(self) -> str:
+        """Of the experiment in the address."""
+        return str(self.request.path_params["name"])
+
+    @property
+    def is_post(self) -> bool:
+        return self.request.method == "POST"
+
+    def may(self, role: Role) -> bool:
+        return self.identity is not None and self.identity.may(role)
+
+    def text(self, name: str) -> str | None:
+        return self.form.get(name, "").strip() or None
+
+    def number(self, name: str) -> float | None:
+        return None if (text := self.text(name)) is None else checks.typed_number(text, name)
+
+    def whole(self, name: str) -> int | None:
+        try:
+            return None if (text := self.text(name)) is None else int(text)
+        except ValueError:
+            raise InputError(
+                f"{mention(name)} must be a whole number, not {quoted(text)}.", field=name
+            ) from None
+
+    def settings(self, keywords: type) -> dict[str, Any]:
+        """Those of a TypedDict's settings that the form has filled in."""
+        return {
+            name: from_text(name, setting, text, FORM_SEPARATORS)
+            for name, setting in declared(keywords).items()
+            if (text := self.text(name)) is not None
+        }
+
+    def key_for(self, *content: object) -> str | None:
+        """The idempotency key of this form with this content.
+
+        The same form sent twice is one write. After Back, other content is another write.
+        """
+        key = self.text("key")
+        return key and fingerprint(key, self.name if self.request.path_params else "", *content)
+
+    def compute(self, job: Callable[[LocalService], _Result]) -> _Result:
+        """Long work, in a worker process if the service has them. The job must pickle."""
+        service = self.service
+        return service.in_worker(job) if isinstance(service, _HasWorkers) else job(service)
+
+    def show(
+        self,
+        template: str,
+        error: StagesvcError | None = None,
+        /,
+        **context: object,
+    ) -> Response:
+        """The page's notice is the one in the context, or else the one that is waiting."""
+        notice = context.pop("notice", None)
+        waiting = None if error or notice else notices.waiting(self.request)
+        page = render(
+            f"pages/{template}.html",
+            visit=self,
+            form=self.form,
+            error=error,
+            notice=notice or waiting,
+            proof=sessions.form_proof(self.request),
+            # A refused form keeps its key: the write may have got through before a connection fell.
+            key=(self.text("key") if error and self.is_post else None) or secrets.token_hex(16),
+            **context,
+        )
+        response = HTMLResponse(page, 200 if error is None else error.http_status)
+        sessions.remember_browser(self.request, response)
+        if waiting:
+            notices.clear(response)
+        return response
+
+    def go_to(self, path: str, notice: Notice | None = None) -> Response:
+        response = RedirectResponse(path, 303)
+        if notice:
+            notices.leave(self.request, response, notice)
+        return response
+
+
+@dataclass(frozen=True)
+class Page:
+    path: str
+    answer: Callable[[PageRequest], Response]
+    role: Role | None
+    """None for a page that is open before signing in."""
+    method: Literal["GET", "POST"] = "GET"
