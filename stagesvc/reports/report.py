@@ -6,7 +6,7 @@ from stagesvc.reports import policies
 from stagesvc.reports.assets import REPORT_STYLE
 from stagesvc.reports.charts.canvas import picture
 from stagesvc.reports.questions import report_of
-from stagesvc.reports.templating import render
+from stagesvc.reports.templating import of_question, render
 from stagesvc.settings import flag_words
 from stagesvc.stats.question import AnyPlan
 from stagesvc.stats.questions import question_of
@@ -18,7 +18,7 @@ def render_report(archive: Archive) -> str:
     question = report_of(protocol.plan)
     changes = [narrate(entry) for entry in archive.history if entry.amendment]
     return render(
-        "report/protocol.html" if decision is None else "report/report.html",
+        of_question(protocol.plan, "report"),
         style=REPORT_STYLE.text,
         policy=policies.self_contained(REPORT_STYLE),
         status=replay.status,

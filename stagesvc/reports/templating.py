@@ -5,6 +5,7 @@ from urllib.parse import quote, urlencode
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from stagesvc import names, number_formatting
+from stagesvc.documents import OfAQuestion
 from stagesvc.reports import labels
 from stagesvc.version import __version__
 
@@ -17,6 +18,11 @@ def address(experiment: str, page: str = "", **query: object) -> str:
     """The path of one of an experiment's pages."""
     path = f"/experiments/{quote(experiment, safe='')}" + (f"/{page}" if page else "")
     return f"{path}?{urlencode(query)}" if query else path
+
+
+def of_question(result: OfAQuestion, template: str) -> str:
+    """The name of a template that each question has: "report" or "parts"."""
+    return f"questions/{result.question}/{template}.html"
 
 
 def _moment(timestamp: str) -> str:
@@ -49,6 +55,7 @@ def make_environment(*packages: str) -> Environment:
     )
     environment.globals.update(
         address=address,
+        of_question=of_question,
         CELL_SEPARATOR=names.CELL_SEPARATOR,
         ONE_WAY_FACTOR=names.ONE_WAY_FACTOR,
         LABELS=labels.LABELS,
