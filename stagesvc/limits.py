@@ -10,6 +10,8 @@ MAX_OBSERVATIONS = 1_000_000
 MAX_FILE_BYTES = 50 * 1024 * 1024
 MAX_NAME_LENGTH = 200
 MAX_REASON_LENGTH = 2_000
+MAX_DETAILS = 20
+MAX_DETAIL_LENGTH = 200
 MAX_RUNS = 10_000_000
 MAX_SEED = 2**53 - 1  # the largest integer that every JSON reader keeps whole
 # Squares, and sums of a million of them, must stay within floating point.

@@ -41,13 +41,16 @@ def read(
     keywords: ReadKeywords,
     *,
     factors: Mapping[str, Sequence[str]] | None = None,
+    paired: bool = False,
     progress: Progress = silent,
 ) -> Dataset:
     from stagesvc.files.reader import read_dataset
 
     content, filename = content_of(file)
     known = None if factors is None else check_layout(None, factors).levels
-    return read_dataset(content, keywords, filename=filename, factors=known, progress=progress)
+    return read_dataset(
+        content, keywords, filename=filename, factors=known, paired=paired, progress=progress
+    )
 
 
 def is_blank(path: Path, factors: tuple[Factor, ...]) -> bool:

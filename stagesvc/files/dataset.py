@@ -4,9 +4,15 @@ from __future__ import annotations
 
 import math
 from array import array
+from collections import Counter
 from dataclasses import dataclass
 
+from stagesvc.errors import FileError
 from stagesvc.files.options import Form, Format
+from stagesvc.names import quoted
+
+SAMPLE_HEADER = "stagesvc sample"
+"""Heads the sample ids in run sheets and exports."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,10 @@ class Reading:
     header_row: int | None = None
     columns_used: tuple[str, ...]
     columns_ignored: tuple[str, ...] = ()
+    """Those that gave no value, group, stage or sample."""
+    sample_column: str | None = None
+    detail_columns: tuple[str, ...] = ()
+    """The ignored columns whose text goes with each value. `notes` tell of any that does not."""
     values: int
     missing: int
     left_out: tuple[LeftOut, ...] = ()
@@ -42,7 +52,7 @@ class Reading:
 
 @dataclass(frozen=True)
 class Column:
-    """One group's part of the file. The three arrays run in step, in row order."""
+    """One group's part of the file. The arrays and lists run in step, in row order."""
 
     name: str
     values: array[float]
@@ -51,6 +61,27 @@ class Column:
     """The row numbers as the user sees them."""
     stages: array[int]
     """1 or 2, or 0 where the file does not say."""
+    samples: list[str | None] | None = None
+    """Each value's sample id, if the file has a column of them."""
+    details: dict[str, list[str]] | None = None
+    """The file's other columns as text, with "" for an empty cell."""
+
+    def by_sample(self) -> dict[str, float]:
+        """The values that are present. Without ids, each row is a sample."""
+        found: dict[str, float] = {}
+        ids = self.samples or [None] * len(self.rows)
+        for id, row, value in zip(ids, self.rows, self.values, strict=True):
+            if math.isnan(value):
+                continue
+            if (sample := id or f"row {row}") in found:
+                raise FileError(
+                    f"Row {row} has a second value of sample {quoted(sample)} in "
+                    f"{quoted(self.name)}, and paired data have one. Keep one value, such as "
+                    "their mean, or check `sample_column`.",
+                    field="sample_column",
+                )
+            found[sample] = value
+        return found
 
 
 @dataclass(frozen=True)
@@ -65,3 +96,15 @@ class Dataset:
         return {
             column.name: array("d", filter(math.isfinite, column.values)) for column in self.columns
         }
+
+    def paired_samples(self) -> dict[str, array[float]]:
+        """Each group's values in step, over the samples that every group has."""
+        groups = {column.name: column.by_sample() for column in self.columns}
+        first, *others = groups.values()
+        complete = [sample for sample in first if all(sample in other for other in others)]
+        return {name: array("d", (found[s] for s in complete)) for name, found in groups.items()}
+
+    def incomplete_samples(self) -> list[str]:
+        """Those that `paired_samples` leaves out."""
+        counts = Counter(sample for column in self.columns for sample in column.by_sample())
+        return [sample for sample, count in counts.items() if count < len(self.columns)]

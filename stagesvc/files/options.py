@@ -103,6 +103,14 @@ class ReadKeywords(TypedDict, total=False):
             metavar="A,B",
         ),
     ]
+    sample_column: Annotated[
+        str | None,
+        _reading(
+            "The column of sample ids, by which repeats are known and values are paired.",
+            "Sample column",
+            metavar="COLUMN",
+        ),
+    ]
     ignore_stage: Annotated[
         bool | None,
         _reading(

@@ -5,18 +5,19 @@ from itertools import chain
 
 from stagesvc.errors import FileError
 from stagesvc.files import bounds
-from stagesvc.files.dataset import Dataset, Reading
+from stagesvc.files.dataset import SAMPLE_HEADER, Dataset, Reading
 from stagesvc.files.findings import Account
 from stagesvc.files.formats.detection import open_table
 from stagesvc.files.formats.grid import Row, Table
 from stagesvc.files.options import Form, ReadKeywords, check_keywords
 from stagesvc.files.tables import cells as layout_cells
+from stagesvc.files.tables.details import Details, sample_column, unpaired
 from stagesvc.files.tables.header import Header, find_header
 from stagesvc.files.tables.labels import Key, Labels
 from stagesvc.files.tables.long_form import LongScan
 from stagesvc.files.tables.long_roles import long_roles
 from stagesvc.files.tables.numerals import NumberReader
-from stagesvc.files.tables.profiles import profile_columns
+from stagesvc.files.tables.profiles import Profile, profile_columns
 from stagesvc.files.tables.roles import LongRoles, WideRoles, detect_form
 from stagesvc.files.tables.scan import Scan
 from stagesvc.files.tables.series import Series
@@ -42,19 +43,27 @@ def read_dataset(
     *,
     filename: str | None = None,
     factors: Mapping[str, Sequence[str]] | None = None,
+    paired: bool = False,
     progress: Progress = silent,
 ) -> Dataset:
     """Read the file, or refuse it whole.
 
     With an experiment's `factors`, every label must be one of theirs and each cell gets a column.
-    Without, the groups are those of the file, in order of appearance.
+    Without, the groups are those of the file, in order of appearance. If `paired`, every value
+    must have a sample: by its id, or in a wide table by its row.
     """
     keywords, account = check_keywords(keywords), Account()
     expected = chain(factors or (), *(factors or {}).values())
     table = open_table(content, keywords, filename, expected, account)
     scan = start_scan(table, keywords, Labels(factors, table, keywords.get("label_case")), account)
-    roles = _roles(scan)
-    groups = _collect(scan, roles, progress)
+    sample = sample_column(scan.profiles, keywords)
+    roles = _roles(scan, sample)
+    used = list(filter(None, roles.used))
+    others = [column for column in scan.profiles if column not in (*used, sample)]
+    if paired and sample is None and isinstance(roles, LongRoles):
+        raise unpaired(others)
+    details = Details(table, sample, _without_our_own(others, sample), account)
+    groups = _collect(scan, roles, details, progress)
     count = sum(len(series.present()) for series in groups.values())
     bounds.check(count, MAX_OBSERVATIONS, "values")
     if not count:
@@ -68,7 +77,7 @@ def read_dataset(
         names = roles.factor_names if isinstance(roles, LongRoles) else [ONE_WAY_FACTOR]
         layout = layout_cells.found_factors(names, groups)
     scan.labels.note_spellings(account)
-    used = list(filter(None, roles.used))
+    columns = details.joined_to(layout_cells.cells_of(layout, groups), paired=paired)
     reading = Reading(
         format=table.format,
         encoding=table.encoding,
@@ -78,13 +87,24 @@ def read_dataset(
         form=form,
         header_row=scan.header.row,
         columns_used=tuple(column.title for column in used),
-        columns_ignored=tuple(column.title for column in scan.profiles if column not in used),
+        columns_ignored=tuple(column.title for column in others),
+        sample_column=sample.title if sample else None,
+        detail_columns=tuple(column.title for column in details.kept),
         values=count,
         missing=missing,
         left_out=account.left_out,
         notes=account.notes,
     )
-    return Dataset(layout_cells.cells_of(layout, groups), layout, reading)
+    return Dataset(columns, layout, reading)
+
+
+def _without_our_own(others: list[Profile], sample: Profile | None) -> list[Profile]:
+    """A run sheet's or an export's row numbers and marks say nothing of a measurement."""
+    if sample is None or sample.name != SAMPLE_HEADER:
+        return others
+    numbers = [each for each in others if each.index == 0 and each.name in ("run", "id")]
+    is_export = any(each.name == "id" for each in numbers)
+    return [e for e in others if e not in numbers and not (is_export and e.name == "note")]
 
 
 def start_scan(table: Table, keywords: ReadKeywords, labels: Labels, account: Account) -> Scan:
@@ -127,22 +147,25 @@ def _head(table: Table, first: int, account: Account) -> list[Row]:
     return head
 
 
-def _roles(scan: Scan) -> LongRoles | WideRoles:
+def _roles(scan: Scan, sample: Profile | None) -> LongRoles | WideRoles:
     only_groups = scan.table.only_groups
+    profiles = [profile for profile in scan.profiles if profile is not sample]
+    if not profiles:
+        raise FileError("The file has no column but `sample_column`.", field="sample_column")
     form = scan.keywords.get("form") or (
-        "wide" if only_groups else detect_form(scan.profiles, scan.labels)
+        "wide" if only_groups else detect_form(profiles, scan.labels)
     )
     if form == "long":
-        return long_roles(scan.profiles, scan.keywords, scan.labels, scan.account)
-    return wide_roles(
-        scan.profiles, scan.keywords, scan.labels, scan.account, only_groups=only_groups
-    )
+        return long_roles(profiles, scan.keywords, scan.labels, scan.account)
+    return wide_roles(profiles, scan.keywords, scan.labels, scan.account, only_groups=only_groups)
 
 
-def _collect(scan: Scan, roles: LongRoles | WideRoles, progress: Progress) -> dict[Key, Series]:
+def _collect(
+    scan: Scan, roles: LongRoles | WideRoles, details: Details, progress: Progress
+) -> dict[Key, Series]:
     rows = LongScan(scan, roles) if isinstance(roles, LongRoles) else WideScan(scan, roles)
-    rows.collect(progress)
+    rows.collect(details.listen(scan.body(progress)))
     scan.account.refuse_faults()
     if scan.numbers.settle(scan.table.delimiter, scan.account):
-        return _collect(scan, roles, silent)
+        return _collect(scan, roles, details, silent)
     return rows.finish()

@@ -57,7 +57,7 @@ def _checked(encoding: str) -> str:
     except (LookupError, ValueError):
         pass
     raise InputError(
-        f"There is no encoding {quoted(encoding)}. Give one such as utf-8, utf-16 or cp1252.",
+        f"There is no encoding {quoted(encoding)}. Give `encoding` as utf-8, cp1252 or the like.",
         field="encoding",
     )
 

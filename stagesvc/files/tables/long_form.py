@@ -1,10 +1,10 @@
 """Going through a table with a row for each observation."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from operator import itemgetter
 
 from stagesvc.files import bounds
-from stagesvc.files.formats.grid import Aggregate, visible
+from stagesvc.files.formats.grid import Aggregate, Row, visible
 from stagesvc.files.tables import vocabulary
 from stagesvc.files.tables.labels import Key
 from stagesvc.files.tables.numerals import BadValueError
@@ -14,7 +14,6 @@ from stagesvc.files.tables.scan import MOST_SIDE_COLUMNS, Scan
 from stagesvc.files.tables.series import Series
 from stagesvc.files.tables.summaries import Summaries
 from stagesvc.files.tables.vocabulary import SummaryWord, summary_word
-from stagesvc.progress import Progress
 
 _SENTENCE_WORDS = 4
 
@@ -31,7 +30,7 @@ class LongScan:
         self._heading: SummaryWord | None = None
         self._spelling = itemgetter(*(column.index for column in roles.labels))
 
-    def collect(self, progress: Progress) -> None:
+    def collect(self, rows: Iterable[Row]) -> None:
         """The loop over every row, so the ordinary case calls as little as it can."""
         scan, roles = self._scan, self._roles
         width, value_at, read = scan.width, roles.value.index, scan.numbers.read
@@ -40,7 +39,7 @@ class LongScan:
         stages: dict[str, int | None] = {"": 0, "1": 1, "2": 2}
         spelling, by_spelling = self._spelling, self._by_spelling
         sides, beside_remark = self._side_columns(), self._is_beside_remark()
-        for count, (number, cells) in enumerate(scan.body(progress)):
+        for count, (number, cells) in enumerate(rows):
             if count == bounds.MAX_PLACES:
                 bounds.check(count + 1, bounds.MAX_PLACES, "values, missing ones included")
             if len(cells) != width and not scan.fits(number, cells, [value_at]):

@@ -7,11 +7,10 @@ from stagesvc.files.findings import Account, named
 from stagesvc.files.options import ReadKeywords
 from stagesvc.files.tables import vocabulary
 from stagesvc.files.tables.labels import Labels
-from stagesvc.files.tables.profiles import Profile, pick, titles
+from stagesvc.files.tables.profiles import Profile, called, pick, titles
 from stagesvc.files.tables.roles import (
     LONG_OR_WIDE,
     LongRoles,
-    called,
     holds_groups,
     informative,
     stage_column,

@@ -181,3 +181,7 @@ def pick(profiles: Sequence[Profile], wanted: str, field: str) -> Profile:
 
 def titles(profiles: Sequence[Profile]) -> str:
     return named(profile.title for profile in profiles)
+
+
+def called(profiles: Sequence[Profile], keys: frozenset[str] | set[str]) -> list[Profile]:
+    return [profile for profile in profiles if profile.key in keys]

@@ -7,7 +7,7 @@ from stagesvc.errors import FileError
 from stagesvc.files.options import Form
 from stagesvc.files.tables import vocabulary
 from stagesvc.files.tables.labels import Key, Labels
-from stagesvc.files.tables.profiles import Profile, titles
+from stagesvc.files.tables.profiles import Profile, called, titles
 from stagesvc.names import quoted
 
 LONG_OR_WIDE = (
@@ -38,10 +38,6 @@ class WideRoles:
     @property
     def used(self) -> list[Profile | None]:
         return [self.stage, *self.groups.values()]
-
-
-def called(profiles: Sequence[Profile], keys: frozenset[str] | set[str]) -> list[Profile]:
-    return [profile for profile in profiles if profile.key in keys]
 
 
 def informative(profiles: Sequence[Profile]) -> list[Profile]:

@@ -2,10 +2,11 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Iterable
 from itertools import islice
 
 from stagesvc.files import bounds
-from stagesvc.files.formats.grid import Aggregate, Merged, visible
+from stagesvc.files.formats.grid import Aggregate, Merged, Row, visible
 from stagesvc.files.tables.labels import Key
 from stagesvc.files.tables.numerals import BadValueError, rough_number
 from stagesvc.files.tables.roles import WideRoles
@@ -13,7 +14,6 @@ from stagesvc.files.tables.scan import MOST_SIDE_COLUMNS, Scan
 from stagesvc.files.tables.series import Series
 from stagesvc.files.tables.summaries import REASON, Summaries
 from stagesvc.files.tables.vocabulary import SummaryWord, summary_word
-from stagesvc.progress import Progress
 
 
 class WideScan:
@@ -33,13 +33,13 @@ class WideScan:
         # Only beside measurements is a row such as 1, 2, 3 the header again.
         self._header_is_distinct = not all(column.is_whole for column in roles.groups.values())
 
-    def collect(self, progress: Progress) -> None:
+    def collect(self, rows: Iterable[Row]) -> None:
         scan, read = self._scan, self._scan.numbers.read
         width, header = scan.width, scan.header.cells
         sides, accounted = self._side_columns(), self._accounted_columns()
         is_all_groups = len(self._columns) == width
         count = 0
-        for number, cells in scan.body(progress):
+        for number, cells in rows:
             if len(cells) != width and not scan.fits(number, cells, self._indices):
                 continue
             if cells == header and self._header_is_distinct and scan.is_aside(number, cells):

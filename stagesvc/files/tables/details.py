@@ -1,0 +1,128 @@
+"""What a row says besides its values: its sample's id, and its other columns as text."""
+
+from array import array
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+from stagesvc.errors import FileError, InputError
+from stagesvc.files.dataset import SAMPLE_HEADER, Column
+from stagesvc.files.findings import Account
+from stagesvc.files.formats.grid import Aggregate, Nested, Row, Table, Uncalculated
+from stagesvc.files.options import ReadKeywords
+from stagesvc.files.tables.profiles import Profile, called, pick, titles
+from stagesvc.limits import MAX_DETAIL_LENGTH, MAX_DETAILS, MAX_FILE_BYTES
+from stagesvc.names import clean_name, is_printable, quoted, tidy
+
+# A wide row's details are stored with each of its values, so a small file could fill a database.
+_MOST_TEXT = 2 * MAX_FILE_BYTES
+
+
+def sample_column(profiles: Sequence[Profile], keywords: ReadKeywords) -> Profile | None:
+    """Any but our own column must be named, since many files count their runs from 1 each day."""
+    if (wanted := keywords.get("sample_column")) is not None:
+        return pick(profiles, wanted, "sample_column")
+    return next(iter(called(profiles, {SAMPLE_HEADER})), None)
+
+
+def unpaired(others: Sequence[Profile]) -> FileError:
+    return FileError(
+        "Paired values need a column that names each row's sample. "
+        + (f"Choose it from {titles(others)}" if others else "Add one, and name it")
+        + " with `sample_column`.",
+        field="sample_column",
+    )
+
+
+class Details:
+    """Listens while the rows go by, and then joins what it heard to the values, by row."""
+
+    def __init__(
+        self, table: Table, sample: Profile | None, others: Sequence[Profile], account: Account
+    ) -> None:
+        self._table, self._sample, self._account = table, sample, account
+        by_title = {each.title: each for each in reversed(others)}
+        self.kept = [each for each in others if by_title[each.title] is each][:MAX_DETAILS]
+        if lost := [each for each in others if each not in self.kept]:
+            account.note(
+                f"The text in {titles(lost)} was not kept: a value can have {MAX_DETAILS} details, "
+                "each under a name of its own."
+            )
+        self._rows = array("i")
+        self._cells: dict[Profile, list[str]] = {}
+
+    def listen(self, rows: Iterator[Row]) -> Iterator[Row]:
+        self._rows = array("i")
+        self._cells = {each: [] for each in (self._sample, *self.kept) if each}
+        return self._overheard(rows) if self._cells else rows
+
+    def _overheard(self, rows: Iterator[Row]) -> Iterator[Row]:
+        text = lru_cache(maxsize=4096, typed=True)(self._text)  # so that repeats share memory
+        columns = [(column.index, texts.append) for column, texts in self._cells.items()]
+        for row in rows:
+            number, cells = row
+            self._rows.append(number)
+            for at, keep in columns:
+                keep(text(cells[at]) if at < len(cells) else "")
+            yield row
+
+    def _text(self, cell: str) -> str:
+        is_opaque = isinstance(cell, Aggregate | Nested | Uncalculated)
+        return "" if is_opaque else self._table.spellings(cell)[0]
+
+    def joined_to(self, columns: Sequence[Column], *, paired: bool) -> tuple[Column, ...]:
+        if not self._cells:
+            return tuple(columns)
+        places = [array("i", (bisect_left(self._rows, row) for row in c.rows)) for c in columns]
+        details: list[dict[str, list[str]]] = [{} for _ in columns]
+        room = _MOST_TEXT
+        for source in list(self.kept):
+            whole = self._fit_to_store(source)
+            parts = [[whole[place] for place in each] for each in places]
+            size = sum(len(source.title) + len(text) for part in parts for text in part if text)
+            if size > room:
+                self._account.note(
+                    f"The text in {quoted(source.title)} was not kept: a file's details can take "
+                    f"{_MOST_TEXT // 2**20} MB in all."
+                )
+            if not 0 < size <= room:
+                self.kept.remove(source)
+                continue
+            room -= size
+            for found, part in zip(details, parts, strict=True):
+                found[source.title] = part
+        joined = tuple(
+            replace(column, samples=self._ids(column, each, paired), details=found or None)
+            for column, each, found in zip(columns, places, details, strict=True)
+        )
+        self._account.refuse_faults()
+        return joined
+
+    def _fit_to_store(self, source: Profile) -> list[str]:
+        texts = self._cells[source]
+        for place, text in enumerate(texts):
+            if len(text) > MAX_DETAIL_LENGTH or not text.isprintable():
+                texts[place] = tidy("".join(filter(is_printable, text[:MAX_DETAIL_LENGTH])))
+                if texts[place] != text:
+                    self._account.note(
+                        f"Some text in {quoted(source.title)} was not kept: a detail can have "
+                        f"{MAX_DETAIL_LENGTH} printable characters."
+                    )
+        return texts
+
+    def _ids(self, column: Column, places: Iterable[int], paired: bool) -> list[str | None] | None:
+        if self._sample is None:
+            return None
+        texts = self._cells[self._sample]
+        ids = [texts[place] or None for place in places]
+        for id, row, value in zip(ids, column.rows, column.values, strict=True):
+            if id is None:
+                if paired and value == value:
+                    self._account.fault("A value has no sample", "Fill it in on every row.", row)
+            elif len(id) > MAX_DETAIL_LENGTH or not id.isprintable():
+                try:
+                    clean_name(id, "It", "sample_column")
+                except InputError as error:
+                    self._account.fault("A sample's id cannot be used", error.message, row)
+        return ids
