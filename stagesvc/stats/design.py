@@ -13,7 +13,6 @@ from typing_extensions import TypedDict
 from stagesvc import checks, limits
 from stagesvc.errors import InputError, LimitError
 from stagesvc.names import (
-    CELL_SEPARATOR,
     EFFECT_SEPARATOR,
     ONE_WAY_FACTOR,
     clean_name,
@@ -21,7 +20,7 @@ from stagesvc.names import (
     quoted,
 )
 from stagesvc.settings import Setting
-from stagesvc.stats.layout import Factor, Layout
+from stagesvc.stats.layout import Factor, Layout, refuse_ambiguous_cells
 
 DEFAULT_N0 = 10
 DEFAULT_ALPHA = 0.05
@@ -97,7 +96,7 @@ def check_layout(groups: object, factors: object) -> Layout:
             "`factors={'temp': ['low', 'high']}`.",
             field="factors",
         )
-    checked = tuple(_factor(name, levels, len(factors) > 1) for name, levels in factors.items())
+    checked = tuple(_factor(name, levels) for name, levels in factors.items())
     if len({fold(factor.name) for factor in checked}) < len(checked):
         raise InputError("Two factors have the same name. Rename one.", field="factors")
     if (cells := math.prod(len(factor.levels) for factor in checked)) > limits.MAX_GROUPS:
@@ -106,10 +105,11 @@ def check_layout(groups: object, factors: object) -> Layout:
             "Drop a factor or some levels.",
             field="factors",
         )
+    refuse_ambiguous_cells([factor.levels for factor in checked], "factors")
     return Layout(checked)
 
 
-def _factor(given_name: object, given_levels: object, is_factorial: bool) -> Factor:
+def _factor(given_name: object, given_levels: object) -> Factor:
     name = clean_name(given_name, "A factor's name", "factors")
     if EFFECT_SEPARATOR in name:
         raise InputError(
@@ -122,16 +122,7 @@ def _factor(given_name: object, given_levels: object, is_factorial: bool) -> Fac
             f"A factor cannot be called {quoted(name)}: files use that column. Rename it.",
             field="factors",
         )
-    levels = _levels(given_levels, "factors", f"The factor {quoted(name)}", "level")
-    for level in levels:
-        if is_factorial and CELL_SEPARATOR in level:
-            raise InputError(
-                f"The level {quoted(level)} has '{CELL_SEPARATOR}' in it, which joins the levels "
-                f"in a cell's name. Write it as {quoted(level.replace(CELL_SEPARATOR, ' per '))} "
-                "or in another way.",
-                field="factors",
-            )
-    return Factor(name, levels)
+    return Factor(name, _levels(given_levels, "factors", f"The factor {quoted(name)}", "level"))
 
 
 def _levels(given: object, field: str, owner: str, noun: str) -> tuple[str, ...]:

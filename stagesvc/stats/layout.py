@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -66,7 +67,8 @@ class Layout:
     def cell_index(self, name: object, field: str = "group") -> int:
         text = str(name)
         if self.is_factorial:
-            text = CELL_SEPARATOR.join(part.strip() for part in text.split(CELL_SEPARATOR))
+            parts = split_cell(text, [factor.levels for factor in self.factors])
+            text = CELL_SEPARATOR.join(part.strip() for part in parts)
         index = match(text, self.cells)
         if index is None:
             # Levels in the wrong order are nearer in spelling to some other cell.
@@ -92,3 +94,41 @@ class Layout:
             f"The effects are {listing(list(self.effects))}.",
             field=field,
         )
+
+
+def split_cell(name: str, levels: Sequence[Sequence[str]]) -> list[str]:
+    """A cell's name as a part for each factor, though a level may hold the separator.
+
+    >>> split_cell("100 kg/ha/wet", [["none", "100 kg/ha"], ["dry", "wet"]])
+    ['100 kg/ha', 'wet']
+    """
+    pieces = name.split(CELL_SEPARATOR)
+    if len(pieces) > len(levels):
+        wanted = _pieces([name])
+        for cell in itertools.product(*levels):
+            if _pieces(cell) == wanted:
+                ends = itertools.accumulate(_lengths(cell), initial=0)
+                return [CELL_SEPARATOR.join(pieces[a:b]) for a, b in itertools.pairwise(ends)]
+    return pieces
+
+
+def refuse_ambiguous_cells(levels: Sequence[Sequence[str]], field: str) -> None:
+    """The levels a/b and c would give their cell the same name as a and b/c."""
+    seen: dict[tuple[str, ...], tuple[str, ...]] = {}
+    for cell in itertools.product(*levels):
+        other = seen.setdefault(_pieces(cell), cell)
+        if _lengths(other) != _lengths(cell):
+            first, second = (listing([quoted(level) for level in each]) for each in (other, cell))
+            raise InputError(
+                f"The levels {first} give their group the same name as {second} do, because "
+                f"'{CELL_SEPARATOR}' joins the levels in a name. Rename one of them.",
+                field=field,
+            )
+
+
+def _pieces(cell: Sequence[str]) -> tuple[str, ...]:
+    return tuple(fold(piece) for level in cell for piece in level.split(CELL_SEPARATOR))
+
+
+def _lengths(cell: Sequence[str]) -> list[int]:
+    return [level.count(CELL_SEPARATOR) + 1 for level in cell]

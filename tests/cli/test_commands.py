@@ -118,7 +118,7 @@ def test_negative_numbers_are_taken_as_typed(run):
         ("plan --groups 2 --delta 1", 2, "--delta-star"),
         ("plan --delta 0 --delta-star 1", 2, "--groups"),
         ("plan --factor temp --delta 0 --delta-star 1", 2, "temp=low,high"),
-        ("plan --factor a=1,2 --factor b=mg/L,g --delta 0 --delta-star 1", 2, "'mg per L'"),
+        ("plan --factor a=x,x/y --factor b=y/z,z --delta 0 --delta-star 1", 2, "the same name"),
         ("plan --groups 2 --delta 0 --delta-star 1 --sd 1,x", 2, "--sd takes"),
         ("plan --groups 2 --delta 0 --delta-star 1 --plot x.doc", 2, ".png"),
         ("import trial nowhere.csv", 2, "no file"),

@@ -245,5 +245,5 @@ def test_factor_columns():
     dataset = read(text, factor_columns=["t", "d"])
     assert dataset.factors == {"t": ("low", "high"), "d": ("1", "2")}
     assert plain(dataset) == samples(text, factors=FACTORS, factor_columns=["t", "d"]) == CELLS
-    assert "'/'" in refusal(text + "a/b,1,2\n", factor_columns=["t", "d"])
+    assert samples(text + "a/b,1,2\n", factor_columns=["t", "d"])["a/b/1"] == [2]
     assert "`factor_columns`" in refusal(text + "low,1,7.5\n")

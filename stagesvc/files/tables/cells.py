@@ -14,6 +14,7 @@ from stagesvc.files.tables.labels import Key
 from stagesvc.files.tables.series import Series, joined
 from stagesvc.limits import MAX_GROUPS
 from stagesvc.names import CELL_SEPARATOR, fold, quoted
+from stagesvc.stats.layout import refuse_ambiguous_cells
 
 _GENOTYPE = re.compile(r"(?:([a-z])/?\1[ /;]?)+")
 _SHORT_CODE = 2
@@ -40,6 +41,7 @@ def found_factors(names: Sequence[str], groups: Mapping[Key, Series]) -> dict[st
             f"The file has {size:,} groups; the limit is {MAX_GROUPS}. Check that the right "
             "columns name the groups (`group_column`, `factor_columns` or `columns`)."
         )
+    refuse_ambiguous_cells(list(factors.values()), "file")
     return factors
 
 

@@ -9,6 +9,7 @@ from stagesvc.files.formats.grid import Aggregate, Nested, Table, Uncalculated
 from stagesvc.files.options import LabelCase
 from stagesvc.files.tables.vocabulary import is_error
 from stagesvc.names import CELL_SEPARATOR, clean_name, did_you_mean, fold, match, quoted
+from stagesvc.stats.layout import split_cell
 
 Key = tuple[str, ...]
 """A group's level of each factor."""
@@ -95,7 +96,7 @@ class Labels:
 
     def _parts(self, cells: Sequence[str]) -> Sequence[str]:
         if len(cells) == 1 and len(self._levels) > 1:
-            return self.name(cells[0]).split(CELL_SEPARATOR)
+            return split_cell(self.name(cells[0]), self._levels)
         return cells
 
     def _flaw(self, parts: Sequence[str]) -> tuple[str, str] | None:
@@ -115,9 +116,4 @@ class Labels:
                 clean_name(name, "A group's name", "file")
             except InputError as error:
                 return "A group's name cannot be used", error.message
-            if len(parts) > 1 and CELL_SEPARATOR in name and not self.known:
-                return (
-                    f"The level {quoted(name)} has '{CELL_SEPARATOR}' in it",
-                    "That sign joins the levels in a cell's name, so write the level without it.",
-                )
         return None
