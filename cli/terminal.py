@@ -7,12 +7,13 @@ import shutil
 import sys
 import textwrap
 import time
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from typing import TextIO, TypeVar
 
 from stagesvc import documents
+from stagesvc.cli.text_tables import TextTable
 from stagesvc.errors import StagesvcError
 from stagesvc.experiments.results import Receipt
 from stagesvc.progress import Progress, silent
@@ -27,6 +28,7 @@ _SPELLINGS = {
     **{"−": "-", "–": "-", "×": "x", "±": "+/-", "…": "...", "\u0303": "~"},
 }
 _CONTROL_CHARACTERS = dict.fromkeys([*range(10), *range(11, 32), *range(127, 160)], "\ufffd")
+_collected: ContextVar[list[str | TextTable] | None] = ContextVar("collected", default=None)
 
 
 def prepare_streams() -> None:
@@ -65,8 +67,11 @@ def emit(result: _Result, as_json: bool, show: Callable[[_Result], None]) -> Non
 
 def say(text: str = "", *, indent: str = "", stream: TextIO | None = None) -> None:
     """A paragraph. It is wrapped only on a terminal, so that a pipe gets whole sentences."""
-    stream = stream or sys.stdout
     text = text.translate(_CONTROL_CHARACTERS)
+    if (blocks := _collected.get()) is not None:
+        blocks.append(text)
+        return
+    stream = stream or sys.stdout
     if stream.isatty():
         wrapper = textwrap.TextWrapper(
             width=min(shutil.get_terminal_size().columns, _WIDEST),
@@ -84,7 +89,7 @@ def complain(text: str) -> None:
 
 def in_flags(message: str) -> str:
     """A message of the service, with its settings spelt as flags."""
-    return spell(message, as_flag)
+    return spell(message, as_flag) if _collected.get() is None else message
 
 
 def show_warnings(warnings: Sequence[str]) -> None:
@@ -102,24 +107,27 @@ def show_table(
     if len(lines) > 1:  # a column with nothing in it is left out
         kept = [column for column in zip(*lines, strict=True) if any(column[1:])]
         lines = list(map(list, zip(*kept, strict=True)))
-    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
-    print()
-    for line in lines:
-        cells = (
-            cell + padding if column < text_columns else padding + cell
-            for column, cell in enumerate(line)
-            for padding in [" " * (widths[column] - _width(cell))]
-        )
-        print("  " + "  ".join(cells).rstrip())
+    table = TextTable(lines, text_columns)
+    if (blocks := _collected.get()) is not None:
+        blocks.append(table)
+    else:
+        print(table.text(shutil.get_terminal_size().columns if sys.stdout.isatty() else None))
 
 
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    return sum(
-        0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF")
-        for letter in text
-    )
+def show_omission(shown: str) -> None:
+    """For a table that is cut short; `shown` is like "These are the 15 largest"."""
+    say(f"{shown}; {'--json' if _collected.get() is None else 'the result'} has them all.")
+
+
+def collect(result: _Result, show: Callable[[_Result], None]) -> list[str | TextTable]:
+    """A view's paragraphs and tables, in Python's spelling, with nothing printed."""
+    blocks: list[str | TextTable] = []
+    previous = _collected.set(blocks)
+    try:
+        show(result)
+    finally:
+        _collected.reset(previous)
+    return blocks
 
 
 @contextmanager

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from stagesvc.cli.terminal import in_flags, say, show_table, show_warnings
+from stagesvc.cli.terminal import in_flags, say, show_omission, show_table, show_warnings
 from stagesvc.cli.views import show_decision
-from stagesvc.cli.views.spread import MOST_PAIRS_SHOWN
 from stagesvc.companions.results import (
     Anom,
     Comparison,
@@ -14,12 +13,16 @@ from stagesvc.companions.results import (
 )
 from stagesvc.names import listing
 from stagesvc.number_formatting import figure, p_value, size, to_scale
+from stagesvc.settings import mention
 from stagesvc.stats.question import AnyDecision
+
+MOST_PAIRS_SHOWN = 15
 
 
 def show_description(description: Description) -> None:
     suggestion = description.suggested_test
-    say((f"Suggested: --test {suggestion}. " if suggestion else "") + in_flags(description.reason))
+    opening = f"Suggested: {mention('test', suggestion)}. " if suggestion else ""
+    say(in_flags(opening + description.reason))
     scale = _range(end for each in description.groups for end in (each.minimum, each.maximum))
     scale = min((each.mad_scale for each in description.groups if each.mad_scale), default=scale)
     show_table(
@@ -85,7 +88,7 @@ def show_comparison(comparison: Comparison) -> None:
     if len(pairs) > 3 * MOST_PAIRS_SHOWN:
         pairs = tuple(sorted(pairs, key=lambda pair: pair.p_value)[:MOST_PAIRS_SHOWN])
         say()
-        say(f"These are the {MOST_PAIRS_SHOWN} clearest pairs; --json has them all.")
+        show_omission(f"These are the {MOST_PAIRS_SHOWN} clearest pairs")
     show_table(
         ["Pair", "Difference", "Interval", "Adjusted p", "Differs"],
         (
