@@ -18,13 +18,29 @@ from stagesvc.number_formatting import exact, size
 _Page = TypeVar("_Page", ExperimentPage, HistoryPage, ObservationPage)
 
 
-def list_command(lab: Lab, json: Json = False) -> None:
-    """List the experiments.
+def list_command(
+    lab: Lab,
+    search: Annotated[
+        str | None,
+        option("Words to find in names, objectives, groups and notes.", metavar="TEXT"),
+    ] = None,
+    archived: Annotated[bool, option("List the archived ones instead.", "--archived")] = False,
+    json: Json = False,
+) -> None:
+    """List the experiments, with their verdicts.
 
     Example: `stagesvc list`
     """
-    found = tuple(each for page in _pages(lab.list) for each in page.experiments)
-    emit(ExperimentPage(experiments=found, next=None), json, _show_experiments)
+    pages = _pages(partial(lab.list, search=search, archived=archived))
+    found = ExperimentPage(
+        experiments=tuple(e for page in pages for e in page.experiments), next=None
+    )
+    if found.experiments or json:
+        emit(found, json, _show_experiments)
+    elif search or archived:
+        say(f"No experiment {'in the archive' if archived else 'in use'} fits.")
+    else:
+        say("There are no experiments here yet. Start one with `stagesvc create`.")
 
 
 def observations_command(
@@ -65,21 +81,19 @@ def _pages(fetch: Callable[..., _Page]) -> Iterator[_Page]:
 
 
 def _show_experiments(page: ExperimentPage) -> None:
-    if not page.experiments:
-        say("There are no experiments here yet. Start one with `stagesvc create`.")
-        return
     show_table(
-        ["Experiment", "State", "Created", "Groups", "Observations", "To measure"],
+        ["Experiment", "State", "Verdict", "Created", "Groups", "Observations", "To measure"],
         (
             [
                 each.name,
                 each.state.replace("_", " "),
+                each.verdict or "",
                 each.created_at[:10],
                 *map(size, (each.groups, each.count, each.to_measure)),
             ]
             for each in page.experiments
         ),
-        text_columns=3,
+        text_columns=4,
     )
 
 
@@ -88,19 +102,21 @@ def _show_observations(page: ObservationPage) -> None:
         say("There are no observations yet. Add some with `stagesvc log` or `stagesvc import`.")
         return
     show_table(
-        ["Id", "Group", "Stage", "Value", "Note"],
+        ["Id", "Group", "Sample", "Stage", "Value", "Note"],
         map(_observation_row, page.observations),
-        text_columns=5,
+        text_columns=6,
     )
 
 
 def _observation_row(each: Observation) -> list[str]:
-    notes = ["surplus"] * each.surplus
+    notes = ["surplus"] * each.surplus + ["looks mistyped"] * each.suspect
     if each.value != each.recorded_value:
         change = "void" if each.value is None else "corrected"
         notes.append(f"{change}, first recorded as {exact(each.recorded_value)}")
     value = "-" if each.value is None else exact(each.value)
-    return [str(each.id), each.group, str(each.stage or "-"), value, "; ".join(notes)]
+    notes += [f"{name}: {text}" for name, text in each.details.items()]
+    stage = str(each.stage or "-")
+    return [str(each.id), each.group, each.sample or "", stage, value, "; ".join(notes)]
 
 
 def _show_history(page: HistoryPage) -> None:
@@ -108,4 +124,6 @@ def _show_history(page: HistoryPage) -> None:
         reason = f" Reason: {entry.reason}" if entry.reason else ""
         say(f"{entry.at}  {entry.by}  {entry.summary}{reason}", indent="    ")
         for each in entry.observations:
-            say(f"    id {each.id}  {each.group}  {exact(each.value)}")
+            say(
+                f"    id {each.id}  {each.group}  {exact(each.value)}  {each.sample or ''}".rstrip()
+            )

@@ -29,6 +29,7 @@ COMMANDS = {
         "sheet": "transfer",
         "correct": "recording",
         "void": "recording",
+        "confirm": "recording",
         "list": "browsing",
         "observations": "browsing",
         "history": "browsing",
@@ -41,6 +42,7 @@ COMMANDS = {
         "restore": "transfer",
     },
     "Analyse finished data": dict.fromkeys(("describe", "analyze", "compare", "anom"), "analyses"),
+    "Tidy up": dict.fromkeys(("note", "rename", "archive", "delete", "deletions"), "housekeeping"),
     "Share": {"serve": "serving", "token": "serving"},
 }
 _TAKE_NEGATIVE_NUMBERS = ("log", "correct")

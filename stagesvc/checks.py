@@ -105,14 +105,19 @@ def items(value: object, field: str) -> list[object]:
 
 
 def reason(value: object) -> str | None:
-    """A reason on one line, or None if it is blank."""
+    return remark(value, "reason")
+
+
+def remark(value: object, field: str) -> str | None:
+    """A reason, note or objective on one line, or None if it is blank."""
     if not isinstance(value, str | None):
-        raise InputError(f"`reason` must be text, not {quoted(value)}.", field="reason")
+        raise InputError(f"{mention(field)} must be text, not {quoted(value)}.", field=field)
     text = tidy(value or "")
     if len(text) > limits.MAX_REASON_LENGTH or not is_printable(text):
         raise InputError(
-            f"`reason` must be printable text of at most {limits.MAX_REASON_LENGTH:,} characters.",
-            field="reason",
+            f"{mention(field)} must be printable text of at most {limits.MAX_REASON_LENGTH:,} "
+            "characters.",
+            field=field,
         )
     return text or None
 

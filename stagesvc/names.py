@@ -1,5 +1,6 @@
 """Names that users give to experiments, groups and factors: checking, matching, suggesting."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
@@ -11,6 +12,12 @@ CELL_SEPARATOR = "/"
 EFFECT_SEPARATOR = ":"
 ONE_WAY_FACTOR = "group"
 
+# Zero-width spaces and marks of direction. The two joiners are part of some scripts' spelling, so
+# they are refused only beside ASCII or at an end.
+_INVISIBLE = re.compile(
+    r"[\u00ad\u061c\u180e\u200b\u200e\u200f\u202a-\u202e\u2060-\u206f\ufeff]"
+    r"|(?<![^\0-\x7f])[\u200c\u200d]|[\u200c\u200d](?![^\0-\x7f])"
+)
 _UNPRINTABLE = frozenset({"Cc", "Cs", "Zl", "Zp"})
 
 
@@ -48,6 +55,17 @@ def clean_name(name: object, what: str, field: str) -> str:
     if not is_printable(cleaned):
         raise InputError(f"{what} has a control character: {quoted(name)}. Remove it.", field=field)
     return cleaned
+
+
+def refuse_invisible(name: str, what: str, field: str) -> str:
+    """For a new name. Such characters make two names look alike, or turn the text around."""
+    if found := _INVISIBLE.search(name):
+        raise InputError(
+            f"{what} has an invisible character, U+{ord(found[0]):04X}: {quoted(name)}. Type it "
+            "afresh rather than paste it.",
+            field=field,
+        )
+    return name
 
 
 def fits_a_url(name: str) -> bool:

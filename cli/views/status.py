@@ -5,7 +5,7 @@ from stagesvc.cli.views import views_of
 from stagesvc.experiments.record.history import describe_ids
 from stagesvc.experiments.results import AmendmentReceipt, GroupStatus, Receipt, Status
 from stagesvc.names import counted, listing, quoted
-from stagesvc.number_formatting import figure, percent, size
+from stagesvc.number_formatting import exact, figure, percent, size
 from stagesvc.stats.forecasts import Allocation
 
 _UNKNOWN = "?"
@@ -20,9 +20,18 @@ def show_created(status: Status) -> None:
 
 
 def show_status(status: Status) -> None:
-    state = status.state.replace("_", " ")
-    say(f"{quoted(status.name)}: {state}, {counted(status.count, 'observation')}.")
-    if len(status.plan.factors) == 2:
+    facts = [
+        status.state.replace("_", " ") + f" ({status.verdict})" * bool(status.verdict),
+        *[f"look {status.look} of {status.plan.looks}"] * (status.plan.looks > 1),
+        counted(status.count, "observation"),
+        *["archived"] * status.archived,
+    ]
+    say(f"{quoted(status.name)}: {', '.join(facts)}.")
+    if status.objective:
+        say(f"Objective: {status.objective}")
+    if status.complete_samples is not None:
+        _show_samples(status, status.complete_samples)
+    elif len(status.plan.factors) == 2:
         _show_grid(status)
     else:
         show_table(
@@ -34,7 +43,7 @@ def show_status(status: Status) -> None:
         say(status.next_step if status.state == "finalized" else f"Next: {status.next_step}")
     else:
         _show_allocation(status.allocation, status)
-    show_warnings(status.warnings)
+    show_warnings([*_still_flagged(status), *status.warnings])
 
 
 def show_receipt(receipt: Receipt) -> None:
@@ -63,6 +72,28 @@ def _required(group: GroupStatus) -> str:
 def _group_row(group: GroupStatus) -> list[str]:
     variance = _UNKNOWN if group.variance is None else figure(group.variance)
     return [group.name, size(group.count), _required(group), size(group.to_measure), variance]
+
+
+def _still_flagged(status: Status) -> list[str]:
+    if not (suspects := status.suspects):
+        return []
+    values = listing([f"{exact(s.value)} in {quoted(s.group)} (id {s.id})" for s in suspects])
+    return [
+        f"Still flagged as mistyped: {values}. A slip in stage one inflates the required size. Use "
+        "`stagesvc correct` or `stagesvc void`, or `stagesvc confirm` for a value that is right."
+    ]
+
+
+def _show_samples(status: Status, complete: int) -> None:
+    required = status.groups[0].required
+    needed = f"{size(status.plan.n0)} in stage one" if required is None else size(required)
+    say(f"Complete samples: {size(complete)} of {needed}.")
+    if status.incomplete_samples:
+        show_table(
+            ["Incomplete sample", "Not yet measured in"],
+            ([each.sample, ", ".join(each.missing)] for each in status.incomplete_samples),
+            text_columns=2,
+        )
 
 
 def _show_grid(status: Status) -> None:

@@ -5,12 +5,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from stagesvc.experiments.record.lifecycle import Tally, place, samples_of, status_of, tally_of
+from stagesvc import documents
+from stagesvc.experiments.record.course import Outcome, Settled, settle, values_of
+from stagesvc.experiments.record.lifecycle import place, positions_of, status_of
+from stagesvc.experiments.record.sample_ids import export_id
+from stagesvc.experiments.record.screening import first_stage_suspects
 from stagesvc.experiments.results import Entry, Measurement, Observation, Protocol, Status
 from stagesvc.stats.question import AnyDecision
 from stagesvc.storage.rows import ObservationRow
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +30,10 @@ class Source:
     """The stage that all of its rows claim, if they claim one."""
     places: tuple[tuple[int, ...], ...]
     """For each cell, the id of the observation in each of its rows; 0 for a row left empty."""
+
+    @property
+    def label(self) -> tuple[str | None, str | None]:
+        return self.filename, self.sheet
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +54,11 @@ def latest_values(history: Iterable[Entry]) -> dict[int, float | None]:
     return {entry.amendment.id: entry.amendment.new_value for entry in history if entry.amendment}
 
 
+def confirmed_ids(history: Iterable[Entry]) -> set[int]:
+    """The observations that someone has checked, which are suspect no longer."""
+    return {entry.confirmed_id for entry in history if entry.confirmed_id}
+
+
 class Replay:
     """The present state of an archive, worked out from first records and history alone."""
 
@@ -57,32 +70,47 @@ class Replay:
 
     def rows(self) -> Iterator[ObservationRow]:
         for each in self.archive.observations:
+            value = self._amended.get(each.id, each.value)
+            details = documents.encode(each.details) if each.details else None
             yield ObservationRow(
-                each.id,
-                self._cell[each.group],
-                each.value,
-                self._amended.get(each.id, each.value),
+                each.id, self._cell[each.group], each.value, value, each.sample, details
             )
 
     @cached_property
-    def samples(self) -> list[list[float]]:
-        """Each cell's valid values in recorded order, surplus included."""
-        return samples_of(self.rows(), len(self._cell))
+    def settled(self) -> Settled:
+        settled, decision = settle(self._plan, self.rows()), self.archive.decision
+        if decision is None:
+            checked = confirmed_ids(self.archive.history)
+            found = first_stage_suspects(self._plan, dict(enumerate(settled.counted)))
+            settled.course.suspects = [each for each in found if each.id not in checked]
+        else:
+            settled.course.outcome = Outcome.of(decision)
+        return settled
 
     @cached_property
-    def tallies(self) -> list[Tally]:
-        return [tally_of(len(values), values, self._plan.n0) for values in self.samples]
+    def samples(self) -> list[list[float]]:
+        """Each cell's values in the order in which they count, surplus included."""
+        return values_of(self.settled.counted)
 
     @cached_property
     def status(self) -> Status:
-        archive = self.archive
+        archive, (tallies, course, _) = self.archive, self.settled
+        shelving = [e.kind for e in archive.history if e.kind in ("archived", "unarchived")]
         return status_of(
             archive.name,
             archive.protocol,
-            self.tallies,
+            tallies,
+            course,
             latest_id=len(archive.observations),
-            finalized=archive.decision is not None,
+            archived=shelving[-1:] == ["archived"],
         )
 
     def observations(self) -> Iterator[Observation]:
-        return place(self.rows(), self.status, self.archive.decision, {})
+        _, course, counted = self.settled
+        return place(self.rows(), self.status, course, positions_of(counted, {}))
+
+    def exported_sample(self, observation: Observation) -> str:
+        """The id by which an import knows this row of a table export."""
+        return observation.sample or export_id(
+            self.archive.protocol, observation.id, observation.recorded_value
+        )

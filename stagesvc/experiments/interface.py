@@ -9,19 +9,14 @@ from typing import Self, Unpack
 
 from stagesvc import checks, limits
 from stagesvc.errors import ConflictError, FileError, InputError
-from stagesvc.experiments import inputs, outputs
+from stagesvc.experiments import inputs, new_observations, outputs
 from stagesvc.experiments.archive import Archive
 from stagesvc.experiments.calculator import Calculator
-from stagesvc.experiments.keywords import (
-    CreateKeywords,
-    File,
-    NewObservation,
-    Path,
-    TableFile,
-    as_request,
-)
+from stagesvc.experiments.keywords import CreateKeywords, File, Path, TableFile, as_request
+from stagesvc.experiments.new_observations import NewObservation
 from stagesvc.experiments.results import (
     AmendmentReceipt,
+    Deletion,
     ExperimentPage,
     HistoryPage,
     ImportReceipt,
@@ -64,8 +59,18 @@ class Service(Calculator, ABC):
         return self._create(name, request, idempotency_key, progress)
 
     @abstractmethod
-    def list(self, *, after: int = 0, limit: int = DEFAULT_PAGE) -> ExperimentPage:
-        """The experiments, oldest first."""
+    def list(
+        self,
+        *,
+        after: int = 0,
+        limit: int = DEFAULT_PAGE,
+        search: str | None = None,
+        archived: bool = False,
+    ) -> ExperimentPage:
+        """The experiments in use, or else the `archived` ones, oldest first.
+
+        Each word of `search` must be in the name, the objective, a group's name or a note.
+        """
 
     @abstractmethod
     def status(self, name: str, *, budget: int | None = None) -> Status:
@@ -76,15 +81,22 @@ class Service(Calculator, ABC):
         name: str,
         group: str,
         *values: float | Iterable[float],
+        sample: str | None = None,
+        details: Mapping[str, object] | None = None,
         idempotency_key: str | None = None,
     ) -> Receipt:
-        """Add values to one group, given one by one or as a list, in the order measured."""
+        """Add values to one group, given one by one or as a list, in the order measured.
+
+        `sample` is the id of what was measured, and `details` are other facts, kept as text.
+        """
         flat = [
             each
             for value in values
             for each in (value if _is_collection(value) else [value])  # type: ignore[union-attr]
         ]
-        return self.record(name, [(group, each) for each in flat], idempotency_key=idempotency_key)
+        labels = {"group": group, "sample": sample, "details": details}
+        observations = [{**labels, "value": each} for each in flat]
+        return self.record(name, observations, idempotency_key=idempotency_key)
 
     def record(
         self,
@@ -93,17 +105,19 @@ class Service(Calculator, ABC):
         *,
         idempotency_key: str | None = None,
     ) -> Receipt:
-        """Add observations of any groups: (group, value) pairs, or {"group": …, "value": …}."""
+        """Add observations of any groups: (group, value) pairs, or {"group": …, "value": …}.
+
+        A mapping may have a "sample" and "details". Its other keys are kept as details too.
+        """
         if isinstance(observations, str | Mapping) or not isinstance(observations, Iterable):
             raise InputError(
                 f"The observations must be a list of groups with their values, not "
                 f"{quoted(observations)}.",
                 field="observations",
             )
-        pairs = [_pair(each) for each in observations]
-        if not pairs:
+        if not (checked := list(map(new_observations.checked, observations))):
             raise InputError("Give at least one value.", field="observations")
-        return self._record(name, pairs, idempotency_key)
+        return self._record(name, checked, idempotency_key)
 
     def import_file(
         self,
@@ -150,6 +164,12 @@ class Service(Calculator, ABC):
     ) -> AmendmentReceipt:
         """Take an observation out of the analysis. It stays in the history."""
         return self._amend(name, _id(id), None, _required(reason), idempotency_key)
+
+    def confirm(
+        self, name: str, id: int, *, reason: str | None = None, idempotency_key: str | None = None
+    ) -> AmendmentReceipt:
+        """Record that a value which looks mistyped was checked and is right."""
+        return self._confirm(name, _id(id), checks.reason(reason), idempotency_key)
 
     @abstractmethod
     def outlook(self, name: str) -> Outlook:
@@ -210,6 +230,30 @@ class Service(Calculator, ABC):
         return page
 
     @abstractmethod
+    def note(self, name: str, text: str, *, idempotency_key: str | None = None) -> Status:
+        """Add a note to the history and the report, before or after the decision."""
+
+    @abstractmethod
+    def rename(self, name: str, new_name: str, *, idempotency_key: str | None = None) -> Status:
+        """Give the experiment another name. The history keeps the old one."""
+
+    @abstractmethod
+    def archive(
+        self, name: str, *, undo: bool = False, idempotency_key: str | None = None
+    ) -> Status:
+        """Take the experiment out of the usual list and close it to new values, or `undo` that."""
+
+    @abstractmethod
+    def delete(
+        self, name: str, *, yes: bool = False, idempotency_key: str | None = None
+    ) -> Deletion:
+        """Delete an empty or archived experiment for good. `yes` confirms it."""
+
+    @abstractmethod
+    def deletions(self) -> tuple[Deletion, ...]:
+        """Who deleted what, oldest first."""
+
+    @abstractmethod
     def add_token(self, name: str, role: Role) -> NewToken:
         """Issue a token. From the first one on, a server asks everyone for theirs."""
 
@@ -266,6 +310,11 @@ class Service(Calculator, ABC):
         """A correction, or with no value a void."""
 
     @abstractmethod
+    def _confirm(
+        self, name: str, id: int, reason: str | None, key: str | None
+    ) -> AmendmentReceipt: ...
+
+    @abstractmethod
     def _sheet(self, name: str, seed: int | None) -> RunSheet: ...
 
     @abstractmethod
@@ -280,18 +329,6 @@ class Service(Calculator, ABC):
 
 def _is_collection(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
-
-
-def _pair(observation: object) -> NewObservation:
-    match observation:
-        case {"group": group, "value": value} | (group, value) if isinstance(
-            group, str | numbers.Integral
-        ):
-            return NewObservation(str(group), checks.number(value, "value", "A value"))
-    raise InputError(
-        f"An observation is a group's name and a value, not {quoted(observation)}.",
-        field="observations",
-    )
 
 
 def _id(id: object) -> int:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 from stagesvc import checks
 from stagesvc.companions.options import AnalyzeKeywords, AnomKeywords, CompareKeywords
@@ -20,13 +20,6 @@ Samples = Mapping[str, Sequence[float]]
 TableFile = File | Sequence[TableRow]
 
 
-class NewObservation(NamedTuple):
-    """An observation on its way in, before it has an id."""
-
-    group: str
-    value: float
-
-
 class PlanKeywords(DesignSettings, CostKeywords):
     pass
 
@@ -38,6 +31,9 @@ class SimulateKeywords(DesignSettings, SimulationKeywords):
 class CreateKeywords(DesignSettings, total=False):
     unit: Annotated[
         str | None, Setting("The data's unit, such as mg/L, for the verdict.", "Unit", "TEXT")
+    ]
+    objective: Annotated[
+        str | None, Setting("What the study is for; it opens the report.", "Objective", "TEXT")
     ]
 
 

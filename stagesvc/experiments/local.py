@@ -7,19 +7,19 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Self, TypeVar
 
-from sqlalchemy import Connection
-
 from stagesvc import checks, limits
 from stagesvc.experiments import access
 from stagesvc.experiments.archive import Archive
 from stagesvc.experiments.interface import DEFAULT_PAGE, Service
-from stagesvc.experiments.keywords import NewObservation, Path, Samples
+from stagesvc.experiments.keywords import Path, Samples
+from stagesvc.experiments.new_observations import NewObservation
 from stagesvc.experiments.outputs import printable_name
-from stagesvc.experiments.record import browsing, deciding, recording
-from stagesvc.experiments.record.ledger import Ledger, new_name, now
+from stagesvc.experiments.record import browsing, deciding, housekeeping, recording
+from stagesvc.experiments.record.ledger import Ledger, new_name, stored_name
 from stagesvc.experiments.record.transactions import Write
 from stagesvc.experiments.results import (
     AmendmentReceipt,
+    Deletion,
     ExperimentPage,
     HistoryPage,
     ImportReceipt,
@@ -35,12 +35,10 @@ from stagesvc.experiments.results import (
     Verification,
 )
 from stagesvc.files.options import ReadKeywords
-from stagesvc.names import clean_name
 from stagesvc.progress import Progress
 from stagesvc.settings import only
 from stagesvc.stats.question import AnyDecision, Request
 from stagesvc.storage.database import Database
-from stagesvc.version import __version__
 
 _Answer = TypeVar("_Answer")
 
@@ -71,9 +69,17 @@ class LocalService(Service):
     def close(self) -> None:
         self.database.close()
 
-    def list(self, *, after: int = 0, limit: int = DEFAULT_PAGE) -> ExperimentPage:
+    def list(
+        self,
+        *,
+        after: int = 0,
+        limit: int = DEFAULT_PAGE,
+        search: str | None = None,
+        archived: bool = False,
+    ) -> ExperimentPage:
+        page, search = browsing.check_page(after, limit), checks.remark(search, "search")
         with self.database.reading() as connection:
-            return browsing.experiment_page(connection, *browsing.check_page(after, limit))
+            return browsing.experiment_page(connection, *page, search, bool(archived))
 
     def status(self, name: str, *, budget: int | None = None) -> Status:
         with self._reading(name) as ledger:
@@ -137,6 +143,32 @@ class LocalService(Service):
             decision = ledger.require_decision("There is nothing to verify until it is finalized.")
             return verify(archive_of(ledger), decision, ledger.rows())
 
+    def note(self, name: str, text: str, *, idempotency_key: str | None = None) -> Status:
+        write = self._write(idempotency_key, Status, "note", name, text)
+        return write.run_on(name, lambda ledger: housekeeping.add_note(ledger, self.actor, text))
+
+    def rename(self, name: str, new_name: str, *, idempotency_key: str | None = None) -> Status:
+        write = self._write(idempotency_key, Status, "rename", name, new_name)
+        return write.run_on(name, lambda ledger: housekeeping.rename(ledger, self.actor, new_name))
+
+    def archive(
+        self, name: str, *, undo: bool = False, idempotency_key: str | None = None
+    ) -> Status:
+        write = self._write(idempotency_key, Status, "archive", name, bool(undo))
+        return write.run_on(name, lambda ledger: housekeeping.archive(ledger, self.actor, not undo))
+
+    def delete(
+        self, name: str, *, yes: bool = False, idempotency_key: str | None = None
+    ) -> Deletion:
+        write = self._write(idempotency_key, Deletion, "delete", name)
+        return write.run_on(
+            name, lambda ledger: housekeeping.delete(ledger, self.actor, yes is True)
+        )
+
+    def deletions(self) -> tuple[Deletion, ...]:
+        with self.database.reading() as connection:
+            return housekeeping.deletions(connection)
+
     def add_token(self, name: str, role: Role) -> NewToken:
         write = self._write(None, NewToken)
         return write.run(lambda connection: access.add_token(connection, name, role))
@@ -151,31 +183,14 @@ class LocalService(Service):
 
     def _create(self, name: str, request: Request, key: str | None, progress: Progress) -> Status:
         name = new_name(name, "An experiment's name")
-        unit = clean_name(request["unit"], "The unit", "unit") if request.get("unit") else None
         write = self._write(key, Status, "create", name, sorted(request.items()))
-        plan, control = self._plan(request, progress), request.get("control")
-        if control is not None:
-            control = plan.layout.cells[plan.layout.cell_index(control, "control")]
-        protocol = Protocol(
-            plan=plan,
-            control=control,
-            unit=unit,
-            created_at=now(),
-            created_by=self.actor,
-            version=__version__,
-        )
-
-        def start(connection: Connection) -> Status:
-            ledger = Ledger.start(connection, name, protocol)
-            ledger.note("created", self.actor, at=protocol.created_at)
-            return ledger.status()
-
-        return write.run(start)
+        protocol = housekeeping.protocol_of(self._plan(request, progress), request, self.actor)
+        return write.run(lambda connection: housekeeping.create(connection, name, protocol))
 
     def _record(
         self, name: str, observations: Sequence[NewObservation], key: str | None
     ) -> Receipt:
-        write = self._write(key, Receipt, "record", name, observations)
+        write = self._write(key, Receipt, "record", name, [o.as_given() for o in observations])
         return write.run_on(name, lambda ledger: recording.record(ledger, self.actor, observations))
 
     def _import_file(
@@ -211,10 +226,16 @@ class LocalService(Service):
             name, lambda ledger: recording.amend(ledger, self.actor, id, value, reason)
         )
 
+    def _confirm(self, name: str, id: int, reason: str | None, key: str | None) -> AmendmentReceipt:
+        write = self._write(key, AmendmentReceipt, "confirm", name, id, reason)
+        return write.run_on(name, lambda ledger: recording.confirm(ledger, self.actor, id, reason))
+
     def _sheet(self, name: str, seed: int | None) -> RunSheet:
         from stagesvc.experiments.record.run_sheets import run_sheet
 
-        return run_sheet(self.status(name), seed)
+        with self._reading(name) as ledger:
+            status, course = ledger.status(), ledger.course
+        return run_sheet(status, course, seed)
 
     def _export(self, name: str) -> Archive:
         from stagesvc.experiments.record.restoring import archive_of
@@ -227,10 +248,11 @@ class LocalService(Service):
         from stagesvc.experiments.record.verification import doubts_about
 
         archive = read_archive(content)
-        chosen = new_name(archive.name if name is None else name, "An experiment's name")
+        what = "An experiment's name"
+        chosen = stored_name(archive.name, what) if name is None else new_name(name, what)
         write = self._write(key, Status, "restore", chosen, content)
         doubts = doubts_about(archive)
-        status = write.run(lambda connection: restore(connection, archive, chosen))
+        status = write.run(lambda connection: restore(connection, archive, chosen, self.actor))
         return replace(status, warnings=status.warnings + doubts)
 
     def _report(self, name: str) -> str:

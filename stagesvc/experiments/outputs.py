@@ -22,6 +22,8 @@ CHART_FORMATS: tuple[ChartFormat, ...] = get_args(ChartFormat)
 TABLE_FORMATS: tuple[TableFormat, ...] = get_args(TableFormat)
 EXPORT_FORMATS: tuple[ExportFormat, ...] = get_args(ExportFormat)
 
+SAMPLE_COLUMN = "stagesvc sample"
+
 _Format = TypeVar("_Format", bound=str)
 
 
@@ -49,8 +51,11 @@ def sheet_file(sheet: RunSheet, format: TableFormat) -> bytes:
     layout = Layout(sheet.factors)
     levels = dict(zip(layout.cells, layout.cell_levels, strict=True))
     return write_table(
-        _header(layout, "run"),
-        ((number, *levels[run.group], run.stage, None) for number, run in enumerate(sheet.runs, 1)),
+        _header(layout, "run", SAMPLE_COLUMN, "value"),
+        (
+            (n, *levels[run.group], run.stage, run.sample, None)
+            for n, run in enumerate(sheet.runs, 1)
+        ),
         format,
     )
 
@@ -62,12 +67,20 @@ def export_file(archive: Archive, format: ExportFormat) -> bytes:
 
     layout = archive.protocol.plan.layout
     levels = dict(zip(layout.cells, layout.cell_levels, strict=True))
+    replay = Replay(archive)
+    details = list(dict.fromkeys(key for each in archive.observations for key in each.details))
     rows = (
-        (each.id, *levels[each.group], each.stage, each.value, "surplus" if each.surplus else None)
-        for each in Replay(archive).observations()
+        (
+            *(each.id, *levels[each.group], each.stage, each.value),
+            *("surplus" if each.surplus else None, replay.exported_sample(each)),
+            *map(each.details.get, details),
+        )
+        for each in replay.observations()
         if each.value is not None
     )
-    return write_table(_header(layout, "id", "note"), rows, format)
+    return write_table(
+        [*_header(layout, "id", "value", "note", SAMPLE_COLUMN), *details], rows, format
+    )
 
 
 def table_file(rows: Sequence[TableRow], format: TableFormat) -> bytes:
@@ -80,4 +93,4 @@ def _header(layout: Layout, first: str, *last: str) -> list[str]:
     factors = [factor.name for factor in layout.factors]
     taken = set(map(fold, factors))
     first, *rest = (f"row {name}" if name in taken else name for name in (first, *last))
-    return [first, *factors, "stage", "value", *rest]
+    return [first, *factors, "stage", *rest]

@@ -1,16 +1,29 @@
 """What the service answers with. The fields are the JSON."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from stagesvc.files.dataset import Reading
 from stagesvc.stats.forecasts import Allocation
 from stagesvc.stats.layout import Factor
-from stagesvc.stats.question import AnyPlan, Procedure
+from stagesvc.stats.question import AnyPlan, Procedure, Verdict
 from stagesvc.stats.results import Conclusion as Conclusion  # released from here
 
 State = Literal["stage_one", "stage_two", "ready", "finalized"]
-EntryKind = Literal["created", "logged", "imported", "corrected", "voided", "finalized"]
+EntryKind = Literal[
+    "created",
+    "logged",
+    "imported",
+    "corrected",
+    "voided",
+    "confirmed",
+    "finalized",
+    "noted",
+    "renamed",
+    "archived",
+    "unarchived",
+    "restored",
+]
 Role = Literal["read", "record", "manage"]
 
 
@@ -21,6 +34,7 @@ class Protocol:
     plan: AnyPlan
     control: str | None = None
     unit: str | None = None
+    objective: str | None = None
     created_at: str
     created_by: str
     version: str
@@ -40,6 +54,30 @@ class GroupStatus:
 
 
 @dataclass(frozen=True, kw_only=True)
+class IncompleteSample:
+    """A sample of a paired study that does not count yet."""
+
+    sample: str
+    """Its id."""
+    missing: tuple[str, ...]
+    """The groups that have not measured it."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SuspectValue:
+    """A value that looks mistyped. It stays flagged until it is corrected, voided or confirmed."""
+
+    id: int
+    """The observation's id."""
+    group: str
+    """Its group."""
+    value: float
+    """Its present value."""
+    message: str
+    """Why it is suspect, in a sentence."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Status:
     name: str
     state: State
@@ -55,6 +93,20 @@ class Status:
     created_by: str
     warnings: tuple[str, ...]
     allocation: Allocation | None = None
+    look: int = 1
+    """The look that `required` and `to_measure` are for."""
+    complete_samples: int | None = None
+    """In a paired study, how many samples every group has measured."""
+    incomplete_samples: tuple[IncompleteSample, ...] = ()
+    """The first 100 of the others, those nearest to complete first."""
+    suspects: tuple[SuspectValue, ...] = ()
+    """The values that look mistyped."""
+    objective: str | None = None
+    """What the study is for."""
+    archived: bool = False
+    """Whether it is left out of the usual list, and takes no observations."""
+    verdict: Verdict | None = None
+    """Once it is finalized; with several effects, `different` if any is."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,6 +151,8 @@ class Amendment:
     in_stage_one: bool
     required_before: int | None
     required_after: int | None
+    after_a_look: bool = False
+    """Whether an early look had been judged by then."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,6 +162,10 @@ class Measurement:
     id: int
     group: str
     value: float
+    sample: str | None = None
+    """The id of what was measured, if one was given."""
+    details: dict[str, str] = field(default_factory=dict, hash=False)
+    """Other facts as text, such as a file's columns for the analyst and the date."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,6 +182,10 @@ class Entry:
     filename: str | None = None
     amendment: Amendment | None = None
     cut_short: bool = False
+    text: str | None = None
+    """A note; or for a renaming or a restoration, the name that the experiment had before."""
+    confirmed_id: int | None = None
+    """The suspect observation that was found to be right."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -148,6 +210,12 @@ class Observation:
     stage: int | None
     """1 or 2; None once void."""
     surplus: bool
+    sample: str | None = None
+    """The id of what was measured, if one was given."""
+    details: dict[str, str] = field(default_factory=dict, hash=False)
+    """Other facts as text, such as a file's columns for the analyst and the date."""
+    suspect: bool = False
+    """Whether it looks mistyped, and has not been confirmed."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -159,6 +227,32 @@ class Summary:
     to_measure: int
     created_at: str
     created_by: str
+    question: str = "spread"
+    """What the study asks: spread or within."""
+    verdict: Verdict | None = None
+    """Once it is finalized; with several effects, `different` if any is."""
+    objective: str | None = None
+    """What the study is for."""
+    archived: bool = False
+    """Whether it is left out of the usual list."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Deletion:
+    """What remains of a deleted experiment."""
+
+    name: str
+    """Its last name."""
+    observations: int
+    """How many it had."""
+    verdict: Verdict | None
+    """Its verdict, if it had one."""
+    created_at: str
+    """When it was created."""
+    at: str
+    """When it was deleted."""
+    by: str
+    """Who deleted it."""
 
 
 # In each page, `next` is what to pass as `after` for the following page; None on the last.
@@ -212,6 +306,8 @@ class Verification:
 class Run:
     group: str
     stage: int
+    sample: str | None = None
+    """An id that no other run has; in a paired study, one that the sample's runs share."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -221,6 +317,8 @@ class RunSheet:
     factors: tuple[Factor, ...]
     runs: tuple[Run, ...]
     """The measurements still needed, in the order in which to take them."""
+    unit: str | None = None
+    """Of the values."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,7 +1,7 @@
 """The fields of each request's body or query. The names are those of the flags."""
 
 from collections.abc import Mapping, Sequence
-from typing import Required
+from typing import NotRequired, Required
 
 from typing_extensions import TypedDict
 
@@ -44,6 +44,10 @@ class NewObservation(TypedDict):
     group: str
     """In a factorial layout, a cell such as low/1."""
     value: float
+    sample: NotRequired[str | None]
+    """The id of what was measured."""
+    details: NotRequired[Mapping[str, str] | None]
+    """Other facts, as text."""
 
 
 class LogRequest(TypedDict):

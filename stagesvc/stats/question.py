@@ -7,7 +7,7 @@ question for its sizes, so each question imports its numerical modules inside it
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import Field, dataclass
-from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
 
 from stagesvc.documents import OfAQuestion
 from stagesvc.progress import Progress
@@ -78,6 +78,12 @@ class AnyDecision(OfAQuestion):
     decided_by: str | None
     cut_short: bool
     reason: str | None
+
+    if TYPE_CHECKING:
+
+        @property
+        def verdict(self) -> Verdict:
+            """Of the whole study."""
 
 
 class Prospect(NamedTuple):

@@ -13,6 +13,7 @@ class AnswerRow(NamedTuple):
     key: str
     request_digest: str
     answer: str
+    stored_at: int | None = None
 
 
 _ADD = Prepared(insert(answers))

@@ -3,11 +3,18 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sqlalchemy import Connection, bindparam, insert, select, update
+from sqlalchemy import Connection, bindparam, delete, insert, select, update
 
 from stagesvc.storage.engines import is_sqlite
 from stagesvc.storage.prepared import Prepared
-from stagesvc.storage.schema import decisions, entries, experiments, sources
+from stagesvc.storage.schema import (
+    decisions,
+    deletions,
+    entries,
+    experiments,
+    observations,
+    sources,
+)
 
 
 class ExperimentRow(NamedTuple):
@@ -18,12 +25,14 @@ class ExperimentRow(NamedTuple):
     last_entry: int
     last_observation: int
     finalized: bool
+    course: str
+    archived: bool
 
 
 _NAMED = select(experiments).where(experiments.c.name == bindparam("name"))
 _FIND = Prepared(_NAMED)
 _FIND_AND_LOCK = Prepared(_NAMED.with_for_update(key_share=True))
-_CHANGING = ("tallies", "last_entry", "last_observation", "finalized")
+_CHANGING = ("tallies", "last_entry", "last_observation", "finalized", "course")
 _UPDATE = (
     update(experiments)
     .where(experiments.c.id == bindparam("experiment"))
@@ -40,8 +49,9 @@ _ADVANCE_ON_POSTGRES = (Prepared(_UPDATE.add_cte(_INSERT_ENTRY.cte())),)  # one 
 
 
 def find(connection: Connection, name: str, *, lock: bool = False) -> ExperimentRow | None:
-    for *columns, finalized in (_FIND_AND_LOCK if lock else _FIND).rows(connection, name=name):
-        return ExperimentRow._make([*columns, bool(finalized)])
+    found = (_FIND_AND_LOCK if lock else _FIND).rows(connection, name=name)
+    for *columns, finalized, course, archived in found:
+        return ExperimentRow._make([*columns, bool(finalized), course, bool(archived)])
     return None
 
 
@@ -49,8 +59,9 @@ def names(connection: Connection) -> Sequence[str]:
     return connection.execute(select(experiments.c.name)).scalars().all()
 
 
-def page(connection: Connection, after: int, limit: int) -> list[ExperimentRow]:
-    query = select(experiments).where(experiments.c.id > after).order_by(experiments.c.id)
+def page(connection: Connection, after: int, limit: int, archived: bool) -> list[ExperimentRow]:
+    query = select(experiments).where(experiments.c.id > after, experiments.c.archived == archived)
+    query = query.order_by(experiments.c.id)
     return [ExperimentRow(*row) for row in connection.execute(query.limit(limit))]
 
 
@@ -119,3 +130,21 @@ def decision(connection: Connection, experiment: int) -> str:
 
 def add_decision(connection: Connection, experiment: int, document: str) -> None:
     connection.execute(insert(decisions).values(experiment_id=experiment, decision=document))
+
+
+def relabel(connection: Connection, row: ExperimentRow) -> None:
+    """Store the row's name, and whether it is archived."""
+    change = update(experiments).where(experiments.c.id == row.id)
+    connection.execute(change.values(name=row.name, archived=row.archived))
+
+
+def remove(connection: Connection, experiment: int, deletion: str) -> None:
+    """Delete all of an experiment, and keep the document that says so."""
+    for table in (observations, entries, sources, decisions):
+        connection.execute(delete(table).where(table.c.experiment_id == experiment))
+    connection.execute(delete(experiments).where(experiments.c.id == experiment))
+    connection.execute(insert(deletions).values(deletion=deletion))
+
+
+def removed(connection: Connection) -> Sequence[str]:
+    return connection.scalars(select(deletions.c.deletion).order_by(deletions.c.id)).all()

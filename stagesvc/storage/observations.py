@@ -19,7 +19,7 @@ _OF_EXPERIMENT = _column.experiment_id == bindparam("experiment")
 _IS_VALID = _column.value.is_not(None)
 _ROWS = select(*(_column[name] for name in ObservationRow._fields)).where(_OF_EXPERIMENT)
 _OF_CELL = (
-    select(_column.value)
+    select(_column.number, _column.value)
     .where(_OF_EXPERIMENT, _column.cell == bindparam("cell"), _IS_VALID)
     .limit(bindparam("most"))
 )
@@ -27,6 +27,7 @@ _FIRST = Prepared(_OF_CELL.order_by(_column.number))
 _LATEST = Prepared(_OF_CELL.order_by(_column.number.desc()))
 _ADD = Prepared(insert(observations))
 _NAMES = tuple(_column.keys())
+_INSERT_ON_SQLITE = f"INSERT INTO observations VALUES ({', '.join('?' * len(_NAMES))})"
 
 
 def add(connection: Connection, experiment: int, rows: Iterable[ObservationRow]) -> None:
@@ -36,7 +37,7 @@ def add(connection: Connection, experiment: int, rows: Iterable[ObservationRow])
         if len(batch) == 1:
             _ADD.run(connection, **dict(zip(_NAMES, batch[0], strict=True)))
         elif is_sqlite(connection):
-            connection.exec_driver_sql("INSERT INTO observations VALUES (?, ?, ?, ?, ?)", batch)
+            connection.exec_driver_sql(_INSERT_ON_SQLITE, batch)
         else:
             _copy(connection, batch)
 
@@ -49,13 +50,29 @@ def _copy(connection: Connection, batch: Sequence[tuple[object, ...]]) -> None:
             copy.write_row(row)
 
 
-def first_values(connection: Connection, experiment: int, cell: int, most: int) -> list[float]:
-    return [row[0] for row in _FIRST.rows(connection, experiment=experiment, cell=cell, most=most)]
+def first_values(connection: Connection, experiment: int, cell: int, most: int) -> dict[int, float]:
+    """A cell's first valid values, by id."""
+    return dict(_FIRST.rows(connection, experiment=experiment, cell=cell, most=most))
 
 
 def latest_values(connection: Connection, experiment: int, cell: int, most: int) -> list[float]:
     found = _LATEST.rows(connection, experiment=experiment, cell=cell, most=most)
-    return [row[0] for row in reversed(found)]
+    return [value for _, value in reversed(found)]
+
+
+def measured(
+    connection: Connection, experiment: int, samples: Sequence[str]
+) -> dict[tuple[int, str], int]:
+    """By cell and sample, the id of a valid observation of any of these samples."""
+    query = select(_column.cell, _column.sample, _column.number).where(_OF_EXPERIMENT, _IS_VALID)
+    return {
+        (cell, sample): number
+        for start in range(0, len(samples), BATCH)
+        for cell, sample, number in connection.execute(
+            query.where(_column.sample.in_(samples[start : start + BATCH])),
+            {"experiment": experiment},
+        )
+    }
 
 
 def scan(

@@ -10,3 +10,6 @@ class ObservationRow(NamedTuple):
     recorded_value: float
     value: float | None
     """After any correction; None once void."""
+    sample: str | None = None
+    details: str | None = None
+    """As JSON."""

@@ -1,6 +1,7 @@
 """The tables. A change here needs a migration and a new `REVISION`; a test compares the two."""
 
 from sqlalchemy import (
+    BigInteger,
     Boolean,
     Column,
     Double,
@@ -10,9 +11,11 @@ from sqlalchemy import (
     MetaData,
     Table,
     Text,
+    false,
+    text,
 )
 
-REVISION = "0002"
+REVISION = "0003"
 
 metadata = MetaData()
 
@@ -34,6 +37,9 @@ experiments = Table(
     Column("last_entry", Integer, nullable=False),
     Column("last_observation", Integer, nullable=False),
     Column("finalized", Boolean, nullable=False),
+    # JSON, kept for the same reason: the look, incomplete samples, suspect values and the outcome.
+    Column("course", Text, nullable=False, server_default="{}"),
+    Column("archived", Boolean, nullable=False, server_default=false()),
 )
 
 # No foreign key: checking one for each row doubles the time of a large import.
@@ -45,7 +51,16 @@ observations = Table(
     Column("cell", Integer, nullable=False),
     Column("recorded_value", Double, nullable=False),  # never changes
     Column("value", Double),  # after the history's corrections; NULL once void
+    Column("sample", Text),
+    Column("details", Text),  # JSON
     Index("observations_by_cell", "experiment_id", "cell", "number"),
+    Index(
+        "observations_by_sample",
+        "experiment_id",
+        "sample",
+        sqlite_where=text("sample IS NOT NULL"),
+        postgresql_where=text("sample IS NOT NULL"),
+    ),
     sqlite_with_rowid=False,
 )
 
@@ -83,6 +98,7 @@ tokens = Table(
     Column("role", Text, nullable=False),
     Column("created_at", Text, nullable=False),
     Column("revoked_at", Text),
+    Column("expires_at", Text),
 )
 
 # The first answer to each idempotency key.
@@ -93,4 +109,13 @@ answers = Table(
     Column("key", Text, primary_key=True),
     Column("request_digest", Text, nullable=False),
     Column("answer", Text, nullable=False),  # JSON
+    Column("stored_at", BigInteger),  # seconds since 1970
+)
+
+# Who deleted which experiment.
+deletions = Table(
+    "deletions",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("deletion", Text, nullable=False),  # JSON
 )

@@ -14,6 +14,7 @@ class TokenRow(NamedTuple):
     role: str
     created_at: str
     revoked_at: str | None
+    expires_at: str | None = None
 
 
 # The token with this digest if there is one, else any other: one query answers both questions.

@@ -1,5 +1,6 @@
 import csv
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -12,7 +13,9 @@ DESIGN = {"n0": 3, "delta": 0.5, "delta_star": 2, "z": 0.3}
 def fill(service, name):
     service.create(name, **solvents.DESIGN, control="Solvent 2", unit="%")
     service.import_file(name, solvents.STAGE_ONE)
-    service.log(name, "Solvent 4", 9.797, 1)
+    service.log(name, "Solvent 4", 9.797, sample="vial 7", details={"analyst": "=JB"})
+    service.log(name, "Solvent 4", 1)
+    service.note(name, "The lamp was changed")
     service.correct(name, 61, 97.97, reason="slipped point")
     service.void(name, 62, reason="a slip of the keyboard")
 
@@ -24,8 +27,11 @@ def test_an_export_carries_everything_to_another_database(service, name, lab, tm
         service.finalize(name, cut_short=True, reason="no budget")
     archive = service.export(name, tmp_path / "out.json")
     assert lab.restore(tmp_path / "out.json") == service.status(name)
-    assert lab.export(name) == archive
-    assert lab.history(name) == service.history(name)
+    copy = lab.export(name)
+    assert replace(copy, history=copy.history[:-1]) == archive
+    *earlier, restored = lab.history(name).entries
+    assert tuple(earlier) == service.history(name).entries
+    assert (restored.kind, restored.by, restored.text) == ("restored", lab.actor, name)
     assert lab.observations(name) == service.observations(name)
 
     with pytest.raises(ConflictError, match="already exists"):
@@ -75,6 +81,14 @@ def test_tidy_data_come_back_unchanged(lab, tmp_path, ending):
         (lambda export: export["protocol"]["plan"].update(n0=0), "n0"),
         (lambda export: export["sources"][0]["places"][0].append(999), "imported file"),
         (lambda export: export.update(decision=None), "decision"),
+        (lambda export: export["protocol"]["plan"].update(scale="log"), "does not know.*scale"),
+        (lambda export: export["observations"][0].update(weight=2), "does not know.*weight"),
+        (lambda export: export["decision"]["groups"][0].update(x=1), "does not know"),
+        (lambda export: export["protocol"]["plan"].update(question="other"), "Unknown question"),
+        (lambda export: export["protocol"].update(unit="\x1b[2J"), "control character"),
+        (lambda export: export["history"][1].update(by="x" * 201), "too long"),
+        (lambda export: export["history"][1].update(at="yesterday"), "time"),
+        (lambda export: export["observations"][0].update(sample="\x00"), "control character"),
     ],
 )
 def test_a_damaged_export_restores_nothing(lab, tmp_path, edit, message):

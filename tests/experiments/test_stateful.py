@@ -102,6 +102,7 @@ class Life(RuleBasedStateMachine):
     @rule()
     def move_to_a_restored_copy(self):
         self.name = self.lab.restore(self.lab.export(self.name), name=self.name + "+").name
+        self.entries += 1
         self.decision = self.decision and replace(self.decision, name=self.name)
 
     @invariant()

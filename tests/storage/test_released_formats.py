@@ -68,5 +68,7 @@ def test_a_released_postgres_database(sample):
 @pytest.mark.parametrize("sample", samples("*.json"))
 def test_a_released_export(sample, lab):
     status = lab.restore(sample)
-    assert holds(stagesvc.to_dict(lab.export(status.name)), json.loads(sample.read_bytes()))
+    export = stagesvc.to_dict(lab.export(status.name))
+    assert export["history"].pop()["kind"] == "restored"
+    assert holds(export, json.loads(sample.read_bytes()))
     assert status.state != "finalized" or lab.verify(status.name).verified

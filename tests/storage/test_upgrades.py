@@ -40,7 +40,12 @@ def test_an_older_schema_is_backed_up_and_upgraded(database):
         lab.create("old", groups=2, delta=0, delta_star=1)
         lab.log("old", "1", 1.5, 2.5)
         before = lab.export("old")
-        for undo in ("DROP TABLE tokens", "DROP TABLE answers"):
+        for undo in (
+            *(f"DROP TABLE {table}" for table in ("tokens", "answers", "deletions")),
+            "DROP INDEX observations_by_sample",
+            *(f"ALTER TABLE observations DROP COLUMN {each}" for each in ("sample", "details")),
+            *(f"ALTER TABLE experiments DROP COLUMN {each}" for each in ("course", "archived")),
+        ):
             run(lab, undo)
         run(lab, "UPDATE alembic_version SET version_num = '0001'")
 

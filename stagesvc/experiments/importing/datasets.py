@@ -9,21 +9,25 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
+from stagesvc import documents
 from stagesvc.documents import fields_of
-from stagesvc.errors import ConflictError, FileError, LimitError
+from stagesvc.errors import ConflictError, FileError, InputError
 from stagesvc.experiments.archive import Source
 from stagesvc.experiments.importing.alignment import Found
+from stagesvc.experiments.importing.identity import identify
 from stagesvc.experiments.importing.repeats import Recognition
 from stagesvc.experiments.importing.stored_values import StoredValues
 from stagesvc.experiments.inputs import reading_notes
 from stagesvc.experiments.record.ledger import Ledger
-from stagesvc.experiments.record.recording import screen
+from stagesvc.experiments.record.recording import check_samples, refuse_unless_positive, screen
+from stagesvc.experiments.record.screening import as_warnings, flagged
 from stagesvc.experiments.results import ImportedGroup, ImportReceipt
 from stagesvc.files.dataset import Column, Dataset
 from stagesvc.files.findings import in_rows
 from stagesvc.names import quoted
 from stagesvc.progress import Progress
 from stagesvc.stats.question import Request
+from stagesvc.storage import observations
 from stagesvc.storage.observations import BATCH
 from stagesvc.storage.rows import ObservationRow
 
@@ -47,7 +51,7 @@ class _Part:
 def import_dataset(
     ledger: Ledger, actor: str, dataset: Dataset, request: Request, progress: Progress
 ) -> ImportReceipt:
-    ledger.refuse_if_finalized()
+    ledger.refuse_if_closed()
     columns, dry_run = dataset.columns, request["dry_run"]
     file = Source(
         number=ledger.row.last_entry + 1,
@@ -56,31 +60,36 @@ def import_dataset(
         stage=_common_stage(columns),
         places=(),
     )
-    recognition = None if request["append"] else _recognise(ledger, columns, file)
-    stored: Sequence[Found] = recognition.places if recognition else [{} for _ in columns]
-    parts = list(map(_part, columns, stored))
-    refusal = None
+    stored: Sequence[Found] = [{} for _ in columns]
+    recognition, refusal = None, None
+    notes: Sequence[str] = ()
     try:
-        if recognition and request["sync"]:
-            recognition.refuse_changes()
-        elif recognition:
-            recognition.refuse_repeat()
-        ledger.refuse_if_full(sum(len(part.new) for part in parts))
-        _check_stages(ledger, parts)
-    except (ConflictError, FileError, LimitError) as error:
+        if ledger.row.last_observation and not request["append"]:
+            stored, recognition = _recognise(ledger, columns, file)
+        if recognition:
+            (recognition.refuse_changes if request["sync"] else recognition.refuse_repeat)()
+            notes = recognition.notes(request["sync"])
+        if ledger.plan.paired:
+            columns = _with_a_sample_a_row(ledger, columns, stored, file.number)
+        parts = list(map(_part, columns, stored))
+        notes = (*notes, *_check_new(ledger, parts))
+    except (ConflictError, InputError) as error:
         if not dry_run:
             raise
-        refusal = error.message
-
-    counts = [0 if refusal else len(part.new) for part in parts]
+        refusal, parts, notes = error.message, [], ()
+    counts = [len(part.new) for part in parts] or [0] * len(columns)
     new = {cell: part.new_values for cell, part in enumerate(parts) if counts[cell]}
-    suspects = screen(ledger, {cell: array("d", values.tobytes()) for cell, values in new.items()})
-    notes = recognition.notes(request["sync"]) if recognition and not refusal else ()
-    warnings = (*reading_notes(dataset.reading), *notes, *suspects)
+    found = screen(ledger, {cell: array("d", values.tobytes()) for cell, values in new.items()})
+    first_id = ledger.row.last_observation + 1
+    order = _number(parts, first_id) if new else None
+    suspects = [
+        flagged(ledger.plan, int(parts[cell].ids[parts[cell].new[each.index]]), cell, each)
+        for cell, each in found
+    ]
     entry = None
-    if new and not dry_run:
-        first_id = ledger.row.last_observation + 1
-        ledger.append(_numbered(parts, first_id, progress), {cell: counts[cell] for cell in new})
+    if order is not None and not dry_run:
+        rows = _new_rows(parts, order, first_id, progress)
+        suspects = ledger.append(rows, {cell: counts[cell] for cell in new}, suspects)
         entry = ledger.note(
             "imported",
             actor,
@@ -91,10 +100,10 @@ def import_dataset(
         continued = recognition.continued if recognition else None
         places = tuple(tuple(part.ids.tolist()) for part in parts)
         ledger.keep_source(replace(file, number=(continued or file).number, places=places))
-
     status = ledger.status()
+    warnings = (*reading_notes(dataset.reading), *notes, *as_warnings(suspects), *status.warnings)
     return ImportReceipt(
-        **{**fields_of(status), "warnings": warnings + status.warnings},
+        **{**fields_of(status), "warnings": warnings},
         added=sum(counts),
         first_id=entry.first_id if entry else None,
         last_id=entry.last_id if entry else None,
@@ -115,11 +124,68 @@ def import_dataset(
     )
 
 
-def _recognise(ledger: Ledger, columns: Sequence[Column], file: Source) -> Recognition | None:
-    if not ledger.row.last_observation:
-        return None
+def _recognise(
+    ledger: Ledger, columns: Sequence[Column], file: Source
+) -> tuple[list[Found], Recognition | None]:
+    """Ids decide where both sides have them. Only what is left is compared by its values."""
     stored = StoredValues(ledger.rows(), ledger.amendments(), ledger.sources(), len(columns))
-    return Recognition(stored, columns, file)
+    places: list[Found] = [{} for _ in columns]
+    if any(any(column.samples or ()) for column in columns):
+        places = identify(stored, columns, ledger.protocol)
+        stored.set_aside(stored.samples.keys() | {id for found in places for id in found.values()})
+        columns = list(map(_without, columns, places))
+        if not any(stored.whole.places):
+            return places, None
+    recognition = Recognition(stored, columns, file)
+    return [ours | more for ours, more in zip(places, recognition.places, strict=True)], recognition
+
+
+def _without(column: Column, places: Found) -> Column:
+    values = array("d", column.values)
+    for position in places:
+        values[position] = math.nan
+    return replace(column, values=values)
+
+
+def _with_a_sample_a_row(
+    ledger: Ledger, columns: Sequence[Column], stored: Sequence[Found], entry: int
+) -> tuple[Column, ...]:
+    """In a wide file without ids, a value filled in late joins the sample of its row."""
+    if any(column.samples is not None for column in columns):
+        return tuple(columns)
+    rows = {
+        id: c.rows[at] for c, found in zip(columns, stored, strict=True) for at, id in found.items()
+    }
+    known = observations.by_number(ledger.connection, ledger.row.id, list(rows))
+    samples = {rows[id]: each.sample for id, each in known.items()}
+    return tuple(
+        replace(
+            each, samples=[samples.get(row) or f"import {entry} row {row}" for row in each.rows]
+        )
+        for each in columns
+    )
+
+
+def _check_new(ledger: Ledger, parts: Sequence[_Part]) -> tuple[str, ...]:
+    """Refuse the values to be added, or give any warnings about them."""
+    ledger.refuse_if_full(sum(len(part.new) for part in parts))
+    for part in parts:
+        for position in part.new[part.new_values <= 0][:1]:
+            subject = (
+                f"In row {part.column.rows[position]}, the value of {quoted(part.column.name)}"
+            )
+            refuse_unless_positive(ledger, part.column.values[position], subject)
+    if not ledger.plan.paired:
+        _check_stages(ledger, parts)
+    return check_samples(
+        ledger,
+        (
+            (cell, samples[position])
+            for cell, part in enumerate(parts)
+            if (samples := part.column.samples)
+            for position in part.new.tolist()
+        ),
+    )
 
 
 def _common_stage(columns: Sequence[Column]) -> int | None:
@@ -151,12 +217,8 @@ def _check_stages(ledger: Ledger, parts: Sequence[_Part]) -> None:
             )
 
 
-def _numbered(
-    parts: Sequence[_Part], first_id: int, progress: Progress
-) -> Iterator[ObservationRow]:
-    """The new rows in the file's order. Each part learns the ids that its values get."""
-    cells = np.repeat(np.arange(len(parts)), [len(part.new) for part in parts])
-    values = np.concatenate([part.new_values for part in parts])
+def _number(parts: Sequence[_Part], first_id: int) -> NDArray[np.intp]:
+    """Give the new values their ids, and return their order: that of the file's rows."""
     # Rows that go backwards within a group, should a format allow it, must not reorder it.
     rows = [np.maximum.accumulate(np.asarray(part.column.rows)[part.new]) for part in parts]
     order = np.argsort(np.concatenate(rows), kind="stable")
@@ -166,8 +228,29 @@ def _numbered(
     for part in parts:
         part.ids[part.new] = ids[start : start + len(part.new)]
         start += len(part.new)
+    return order
+
+
+def _new_rows(
+    parts: Sequence[_Part], order: NDArray[np.intp], first_id: int, progress: Progress
+) -> Iterator[ObservationRow]:
+    cells = np.repeat(np.arange(len(parts)), [len(part.new) for part in parts])
+    positions = np.concatenate([part.new for part in parts])
     for start in range(0, len(order), BATCH):
         batch = order[start : start + BATCH]
-        listed = values[batch].tolist()
-        yield from map(ObservationRow, ids[batch].tolist(), cells[batch].tolist(), listed, listed)
+        places = zip(cells[batch].tolist(), positions[batch].tolist(), strict=True)
+        for id, (cell, position) in enumerate(places, first_id + start):
+            column = parts[cell].column
+            value, samples = column.values[position], column.samples
+            details = column.details and _details(column, position)
+            yield ObservationRow(
+                id, cell, value, value, samples[position] if samples else None, details or None
+            )
         progress(start + len(batch), len(order))
+
+
+def _details(column: Column, position: int) -> str | None:
+    kept = {
+        name: text for name, texts in (column.details or {}).items() if (text := texts[position])
+    }
+    return documents.encode(kept) if kept else None

@@ -1,7 +1,7 @@
-"""No double counting: which of a file's values does the experiment hold already?
+"""Which of a file's values does the experiment hold already, where no sample id says so?
 
-A value counts as stored only on clear evidence, since a mistake there would lose it. Whatever else
-looks like a repeat refuses the file.
+A value is skipped only if the file is known to be an earlier one, or if chance cannot explain the
+match. A likely repeat refuses the file, and anything weaker at most warns.
 """
 
 import math
@@ -11,21 +11,19 @@ from stagesvc.errors import ConflictError
 from stagesvc.experiments.archive import Source
 from stagesvc.experiments.importing import alignment
 from stagesvc.experiments.importing.alignment import Found, Remainder, Stray
-from stagesvc.experiments.importing.resemblance import (
-    BEYOND_CHANCE,
-    Values,
-    alike,
-    alike_in_place,
-    are_telling,
-    tie_chance,
+from stagesvc.experiments.importing.coincidence import (
+    BEYOND_DOUBT,
+    UNLIKELY,
+    Coincidence,
+    present,
+    rows_agreeing,
 )
 from stagesvc.experiments.importing.stored_values import StoredValues
 from stagesvc.files.dataset import Column
 from stagesvc.names import counted, listing, quoted
 from stagesvc.number_formatting import exact
 
-_WORTH_A_WARNING = 0.1  # the chance of a coincidence
-_FEWEST_TO_STOP_A_KNOWN_SHEET = 4
+_WORTH_A_WARNING = 0.01  # the chance of a coincidence
 
 
 class Recognition:
@@ -33,26 +31,24 @@ class Recognition:
 
     def __init__(self, stored: StoredValues, columns: Sequence[Column], file: Source) -> None:
         self._stored, self._columns, self._file = stored, columns, file
-        self._values = Values([column.values for column in columns])
-        self._readings = (self._values, stored.values(stored.whole))
-        self._tie_chance = tie_chance(*self._readings)
+        self._values = present([column.values for column in columns])
+        self._chance = Coincidence(stored.values(stored.whole), self._values)
         self._doubtful: list[Found] = []
         self._matched: set[int] = set()
         self._origin: Source | None = None
-        self._strays: list[tuple[Source, Column, Stray]] = []
+        self._lookalike: Source | None = None
+        self._stray: tuple[Source, Column, Stray] | None = None
         self._remainders: dict[int, Remainder] = {}
         self.places: list[Found] = [{} for _ in columns]
         self.continued: Source | None = None
         """The earlier import that this file has grown from."""
 
         self._find_earlier_state()
-        for source in stored.imports:
-            self._find_pasted(source)
-        self._find_logged()
+        self._find_copied()
 
     def refuse_repeat(self) -> None:
-        """For an import with neither --sync nor --append."""
-        if source := self._origin or self._resembled():
+        """For an import with neither `sync` nor `append`."""
+        if source := self._origin or self._lookalike or self._resembled():
             raise ConflictError(
                 f"This file repeats values {_whence(source)}, so nothing was added. If it is the "
                 "same sheet, perhaps with more rows, use `sync` to add only its new values. If "
@@ -60,10 +56,15 @@ class Recognition:
             )
 
     def refuse_changes(self) -> None:
-        """For --sync."""
-        for source, column, stray in self._strays:
-            if self._is_same_sheet(source):
-                raise self._differs(source, column, stray)
+        """For `sync`."""
+        if self._stray and not self._matched:
+            raise self._differs(*self._stray)
+        if self._lookalike and not self._matched:
+            raise ConflictError(
+                f"This file starts with the values {_whence(self._lookalike)}, but they are so few "
+                "that it could be chance. Nothing was added. If it is that sheet, import it under "
+                "that name. If these are new measurements, use `append`."
+            )
         if resembled := self._resembled():
             raise ConflictError(
                 f"Some of this file's values repeat ones {_whence(resembled)}, but only in part, "
@@ -89,89 +90,93 @@ class Recognition:
         return notes
 
     def _find_earlier_state(self) -> None:
-        best, most = None, 0
-        for source in (*self._stored.imports, self._stored.whole):
+        """The earlier import, whole, with which this file starts."""
+        imports, file = self._stored.imports, self._file
+        namesake = next((each for each in imports if each.label == file.label), None)
+        best: list[Found] = []
+        for source in imports:
             if isinstance(places := self._align(source), list):
-                gain = sum(map(len, places)) - most
-                # What the whole has beyond an import may be a few values, equal by chance.
-                if gain > 0 and (source.number or are_telling(gain, *self._readings)):
-                    best, most = (source, places), most + gain
-            elif source.number:
-                self._strays.append((source, *places))
-        if best is not None:
-            self._take(*best)
-            self.continued = best[0] if best[0].number else None
+                chance = self._chance_of(places)
+                if source is namesake or chance * len(imports) < BEYOND_DOUBT:
+                    if _size(places) > _size(best):
+                        best, self.continued = places, source
+                elif chance < _WORTH_A_WARNING or _size(places) == sum(map(len, self._values)):
+                    self._lookalike = self._lookalike or source
+            elif source is namesake and self._is_changed(source):
+                self._stray = (source, *places)
+        if self.continued:
+            self._take(self.continued, best)
 
-    def _find_pasted(self, source: Source) -> None:
-        """Another file's rows, all of them, copied into this one."""
-        sought = self._unmatched(source)
-        blocks, chance = [], 1.0
-        for cell, ids in enumerate(sought):
-            rest = self._remainder(cell)
-            if (found := alignment.as_a_block(self._stored, ids, rest)) is None:
-                return
-            blocks.append(found)
-            chance *= self._chance(found, tries=len(rest.positions) - len(found) + 1)
-        if chance < BEYOND_CHANCE:
-            self._take(source, blocks)
-        elif chance < _WORTH_A_WARNING:
-            self._doubtful += blocks
+    def _is_changed(self, namesake: Source) -> bool:
+        """Whether the file is a changed form of the last of its name, and not a new one."""
+        agreeing, compared = rows_agreeing(self._stored.values(namesake), self._values)
+        if self._file.filename is None:
+            return self._chance.of_matches(agreeing) < BEYOND_DOUBT
+        # A new run sheet, saved over the last one, has other rows.
+        rows = [len(column.values) for column in self._columns]
+        is_renewed = any(any(column.stages) for column in self._columns) and (
+            (self._file.stage, rows) != (namesake.stage, list(map(len, namesake.places)))
+        )
+        return not is_renewed or 2 * sum(agreeing) > sum(compared)
 
-    def _find_logged(self) -> None:
-        """Values that were typed in and also written down, ahead of the file's new ones."""
-        logged = self._stored.logged
-        clear: list[Found] = []
-        latest: list[Found] = []  # too short to tell alone, but ending with the last one logged
-        is_all = True
-        for cell, ids in enumerate(self._unmatched(logged)):
-            found, reaches_end = alignment.as_the_opening(self._stored, ids, self._remainder(cell))
-            is_clear = self._chance(found, tries=len(ids)) < BEYOND_CHANCE
-            clear.append(found if is_clear else {})
-            latest.append(found if reaches_end and not is_clear else {})
-            is_all &= all(self._stored.is_void(id) for id in set(ids) - set(found.values()))
-        self._take(logged, clear)
-        chance = math.prod(self._chance(found, tries=1) for found in latest)
-        is_telling = is_all and are_telling(sum(map(len, (*clear, *latest))), *self._readings)
-        if is_telling or chance < BEYOND_CHANCE:
-            self._take(logged, latest)
-        elif is_all or chance < _WORTH_A_WARNING:
-            self._doubtful += latest
+    def _find_copied(self) -> None:
+        """Values that came in another file or were typed in, and that this file holds too."""
+        stored = self._stored
+        everything = self._align(stored.whole)
+        if isinstance(everything, list):
+            gained = [
+                len(all) - len(ours) for all, ours in zip(everything, self.places, strict=True)
+            ]
+            is_master = self._chance_of(everything) < BEYOND_DOUBT
+            if is_master and self._chance.of_matches(gained) < UNLIKELY:
+                self.places = [{} for _ in self.places]
+                self._take(stored.whole, everything)
+        for source in stored.imports:
+            cells = list(enumerate(self._unmatched(source)))
+            blocks = [alignment.as_a_block(stored, ids, self._remainder(c)) for c, ids in cells]
+            if None not in blocks:
+                tries = [len(self._remainder(c).positions) - len(ids) + 1 for c, ids in cells]
+                self._weigh(source, [each or {} for each in blocks], tries, len(stored.imports))
+        cells = list(enumerate(self._unmatched(stored.logged)))
+        openings = [alignment.as_the_opening(stored, ids, self._remainder(c)) for c, ids in cells]
+        tries = [
+            1 if at_end else len(ids) for (_, at_end), (_, ids) in zip(openings, cells, strict=True)
+        ]
+        self._weigh(stored.logged, [found for found, _ in openings], tries, 1)
+
+    def _weigh(self, source: Source, places: list[Found], tries: list[int], rivals: int) -> None:
+        """Take each cell's match that is beyond doubt, and the rest if they are so together."""
+        chances = [
+            min(max(count, 1) * tie ** len(found), 1.0) if found else 1.0
+            for found, tie, count in zip(places, self._chance.ties, tries, strict=True)
+        ]
+        together = rivals * math.prod(chances)
+        # The last stored values that a sheet lacks are no surprise in it, if it has all the others.
+        completes = self._matched and len(self._matched) + _size(places) >= self._stored.valid
+        if together < (UNLIKELY if completes else BEYOND_DOUBT):
+            is_whole = completes or source.number
+            telling = [is_whole or chance < UNLIKELY for chance in chances]
+            self._take(source, [f if t else {} for f, t in zip(places, telling, strict=True)])
+            self._doubtful += [f for f, t in zip(places, telling, strict=True) if not t]
+        elif together < _WORTH_A_WARNING:
+            self._doubtful += places
 
     def _resembled(self) -> Source | None:
         """Something stored, and not found, that the new values are too much like."""
-        new = Values(
+        stored = self._stored
+        new = present(
             [
                 [column.values[position] for position in self._remainder(cell).positions]
                 for cell, column in enumerate(self._columns)
             ]
         )
-        # The few rows that a known sheet gains in a day meet many others, and some by chance.
-        fewest = _FEWEST_TO_STOP_A_KNOWN_SHEET if self.continued else 0
-        for source in (*self._stored.imports, self._stored.logged, self._stored.whole):
-            rest = self._stored.values(source, without=self._matched)
-            if alike(rest, new, fewest_in_place=fewest):
+        # What a known sheet gains in a day meets many others, and has no way on if it is refused.
+        limit = BEYOND_DOUBT if self.continued else UNLIKELY / (len(stored.imports) + 1)
+        for source in (*stored.imports, stored.logged, stored.whole):
+            rest = stored.values(source, without=self._matched)
+            if self._chance.of_any_overlap(rest, new, was_a_file=bool(source.number)) < limit:
                 return source
         return None
-
-    def _is_same_sheet(self, source: Source) -> bool:
-        """Whether the file is a changed form of `source`, and not some other file."""
-        values = self._stored.values(source)
-        if not any(self._unmatched(source)):
-            return False
-        if values.size > len(self._matched) and alike_in_place(values, self._values):
-            return True
-        file = self._file
-        has_its_name = file.filename and (file.filename, file.sheet) == (
-            source.filename,
-            source.sheet,
-        )
-        # A new run sheet, saved over the last one, has other rows.
-        rows = [len(column.values) for column in self._columns]
-        is_renewed = file.stage and (file.stage, rows) != (
-            source.stage,
-            list(map(len, source.places)),
-        )
-        return bool(has_its_name and not is_renewed and not self._matched)
 
     def _align(self, source: Source) -> list[Found] | tuple[Column, Stray]:
         places = []
@@ -182,6 +187,9 @@ class Recognition:
                 return column, found
             places.append(found)
         return places
+
+    def _chance_of(self, places: Sequence[Found]) -> float:
+        return self._chance.of_matches([len(found) for found in places])
 
     def _take(self, source: Source, places: Sequence[Found]) -> None:
         for ours, found in zip(self.places, places, strict=True):
@@ -199,9 +207,6 @@ class Recognition:
             self._remainders[cell] = Remainder(self._columns[cell].values, self.places[cell])
         return self._remainders[cell]
 
-    def _chance(self, found: Found, tries: int) -> float:
-        return min(tries * self._tie_chance ** len(found), 1.0) if found else 1.0
-
     def _differs(self, source: Source, column: Column, stray: Stray) -> ConflictError:
         instead = (
             "the file lacks it"
@@ -211,10 +216,14 @@ class Recognition:
         return ConflictError(
             f"This file differs from the values {_whence(source)}: observation {stray.id} of "
             f"{quoted(column.name)} is {exact(self._stored.value(stray.id))}, but {instead}. "
-            "Nothing was added. Put the file's earlier rows back as they were, or use "
-            "`stagesvc correct` or `stagesvc void` if the stored value is the wrong one. If all "
-            "of the file's values are new measurements, use `append`."
+            "Nothing was added. If all of the file's values are new measurements, use `append`. "
+            "Otherwise put its earlier rows back as they were, or use `stagesvc correct` or "
+            "`stagesvc void` if the stored value is the wrong one."
         )
+
+
+def _size(places: Sequence[Found]) -> int:
+    return sum(map(len, places))
 
 
 def _whence(source: Source) -> str:

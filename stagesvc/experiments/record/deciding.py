@@ -1,6 +1,6 @@
 """Making the decision, and saying beforehand what it would be worth."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from stagesvc.errors import ConflictError, InputError
@@ -31,7 +31,8 @@ def gather(ledger: Ledger, cut_short: bool) -> Evidence:
             f"{quoted(status.name)} is not ready. {blocked}"
             if blocked
             else f"{quoted(status.name)} is not ready: it still needs "
-            f"{still_needed(status.groups)}. Measure those, or use `cut_short` to decide now, "
+            f"{still_needed(status.groups, ledger.plan, ledger.course)}. Measure those, or use "
+            "`cut_short` to decide now, "
             "with less power."
         )
     return Evidence(ledger.row.last_entry, status, ledger.samples(), ledger.amendments())
@@ -46,15 +47,24 @@ def weigh(evidence: Evidence) -> AnyDecision:
     except InputError as error:
         # The request is sound; it is the experiment that is not far enough along.
         raise ConflictError(error.message) from error
-    changes = (entry.amendment for entry in evidence.amendments)
-    touched = dict.fromkeys(quoted(each.group) for each in changes if each and each.in_stage_one)
-    if not touched:
-        return decision
-    notice = (
-        f"The first stage of {listing(list(touched))} was changed by a correction or a void. "
-        "The history has the reasons, and what that did to the required size."
-    )
-    return replace(decision, warnings=(*decision.warnings, notice))
+    return replace(decision, warnings=(*decision.warnings, *_on_the_record(evidence)))
+
+
+def _on_the_record(evidence: Evidence) -> Iterator[str]:
+    """What the history adds to the warnings that the values give."""
+    changes = [entry.amendment for entry in evidence.amendments if entry.amendment]
+    if touched := dict.fromkeys(quoted(each.group) for each in changes if each.in_stage_one):
+        yield (
+            f"The first stage of {listing(list(touched))} was changed by a correction or a void. "
+            "The history has the reasons, and what that did to the required size."
+        )
+    if any(change.after_a_look for change in changes):
+        yield (
+            "A value was corrected or voided after a look had been judged, and the looks were "
+            "judged again. The chance of a wrong verdict is no longer guaranteed."
+        )
+    if incomplete := [quoted(each.sample) for each in evidence.status.incomplete_samples]:
+        yield f"Samples that not every group measured were left out: {listing(incomplete)}."
 
 
 def store(ledger: Ledger, actor: str, decision: AnyDecision, reason: str | None) -> AnyDecision:
@@ -94,6 +104,7 @@ def allocation(status: Status, budget: int) -> Allocation:
         raise ConflictError(
             f"`budget` needs every group's variance, so stage one must be in. {status.next_step}"
         )
-    counts = [group.count for group in status.groups]
+    complete = status.complete_samples
+    counts = [group.count if complete is None else complete for group in status.groups]
     variances = [group.variance or 0.0 for group in status.groups]
-    return question_of(status.plan).allocate(status.plan, counts, variances, budget)
+    return question_of(status.plan).allocate(status.plan, counts, variances, budget, status.look)

@@ -32,9 +32,18 @@ def _summary(entry: Entry) -> str:
         origin = f" from {quoted(entry.filename)}" if entry.filename else ""
         values = counted(len(ids), "value")
         return f"{entry.kind.capitalize()} {values}{origin} ({describe_ids(ids)})."
-    if entry.kind == "created":
-        return "Created the experiment and froze its plan."
-    return "Cut the experiment short and decided." if entry.cut_short else "Made the decision."
+    return {
+        "created": "Created the experiment and froze its plan.",
+        "confirmed": f"Confirmed that observation {entry.confirmed_id} is right.",
+        "noted": f"Noted: {entry.text}",
+        "renamed": f"Renamed the experiment, which was {quoted(entry.text, 202)}.",
+        "archived": "Archived the experiment.",
+        "unarchived": "Took the experiment out of the archive.",
+        "restored": f"Restored the experiment from an export of {quoted(entry.text, 202)}.",
+    }.get(
+        entry.kind,
+        "Cut the experiment short and decided." if entry.cut_short else "Made the decision.",
+    )
 
 
 def _amendment_summary(change: Amendment) -> str:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any, Self, TypeVar
@@ -10,32 +11,56 @@ from sqlalchemy import Connection
 
 from stagesvc import documents, limits
 from stagesvc.errors import ConflictError, InputError, LimitError, NotFoundError, StorageError
-from stagesvc.experiments.archive import Replay, Source
-from stagesvc.experiments.record.lifecycle import Tally, samples_of, status_of, tally_of
-from stagesvc.experiments.results import Entry, EntryKind, Protocol, Status
-from stagesvc.names import clean_name, did_you_mean, fits_a_url, is_printable, quoted, tidy
+from stagesvc.experiments.archive import Replay, Source, confirmed_ids
+from stagesvc.experiments.record.course import (
+    Course,
+    Outcome,
+    Tally,
+    count_in_order,
+    settle,
+    values_of,
+)
+from stagesvc.experiments.record.lifecycle import group_statuses, status_of
+from stagesvc.experiments.record.screening import first_stage_suspects
+from stagesvc.experiments.results import Entry, EntryKind, Protocol, Status, SuspectValue
+from stagesvc.names import (
+    clean_name,
+    did_you_mean,
+    fits_a_url,
+    is_printable,
+    quoted,
+    refuse_invisible,
+    tidy,
+)
 from stagesvc.stats.layout import Layout
 from stagesvc.stats.question import AnyDecision
+from stagesvc.stats.questions import question_of
 from stagesvc.storage import experiments, observations
 from stagesvc.storage.experiments import ExperimentRow
 from stagesvc.storage.rows import ObservationRow
 from stagesvc.version import __version__
 
 _Document = TypeVar("_Document")
+_MOST_FLAGGED = 50
 
 
 def now() -> str:
     return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
-def new_name(name: object, what: str) -> str:
+def new_name(name: object, what: str, field: str = "name") -> str:
     """The name of an experiment or token, which must fit in one part of a URL."""
-    cleaned = clean_name(name, what, "name")
+    return refuse_invisible(stored_name(name, what, field), what, field)
+
+
+def stored_name(name: object, what: str, field: str = "name") -> str:
+    """As `new_name`, but a name that an earlier version allowed may come back in an export."""
+    cleaned = clean_name(name, what, field)
     if not fits_a_url(cleaned):
         raise InputError(
             f"{what} cannot contain '/' or be '.' or '..', because it is part of a web address. "
             "Use '-' instead.",
-            field="name",
+            field=field,
         )
     return cleaned
 
@@ -57,6 +82,15 @@ def _read_protocol(text: str) -> tuple[Protocol, Layout]:
     return protocol, protocol.plan.layout
 
 
+def refuse_if_taken(connection: Connection, name: str, field: str) -> None:
+    if (row := experiments.find(connection, name)) is not None:
+        where = " among the archived ones" * row.archived
+        raise ConflictError(
+            f"An experiment named {quoted(name)} already exists{where}. Choose another name.",
+            field=field,
+        )
+
+
 class Ledger:
     def __init__(self, connection: Connection, row: ExperimentRow) -> None:
         self.connection = connection
@@ -64,6 +98,7 @@ class Ledger:
         self.protocol, self.layout = _read_protocol(row.protocol)
         self.plan = self.protocol.plan
         self.tallies = documents.decode(row.tallies, list[Tally])
+        self.course = documents.decode(row.course, Course)
 
     @classmethod
     def open(cls, connection: Connection, name: str, *, lock: bool = False) -> Self:
@@ -81,11 +116,7 @@ class Ledger:
 
     @classmethod
     def start(cls, connection: Connection, name: str, protocol: Protocol) -> Self:
-        if experiments.find(connection, name) is not None:
-            raise ConflictError(
-                f"An experiment named {quoted(name)} already exists. Choose another name.",
-                field="name",
-            )
+        refuse_if_taken(connection, name, "name")
         tallies = documents.encode([Tally(0, None)] * protocol.plan.layout.size)
         return cls(
             connection, experiments.add(connection, name, documents.encode(protocol), tallies)
@@ -96,8 +127,9 @@ class Ledger:
             self.row.name,
             self.protocol,
             self.tallies,
+            self.course,
             latest_id=self.row.last_observation,
-            finalized=self.row.finalized,
+            archived=self.row.archived,
             about=about,
         )
 
@@ -112,8 +144,12 @@ class Ledger:
         later = observations.valid_counts(self.connection, self.row.id, id, last)
         return Counter({cell: tally.size for cell, tally in enumerate(self.tallies)}) - later
 
+    def counted(self) -> list[list[ObservationRow]]:
+        """Each cell's observations in the order in which they count."""
+        return count_in_order(self.plan, self.rows())[1]
+
     def samples(self) -> list[list[float]]:
-        return samples_of(self.rows(), self.layout.size)
+        return values_of(self.counted())
 
     def entries(
         self, after: int = 0, limit: int | None = None, kinds: Sequence[EntryKind] = ()
@@ -133,12 +169,21 @@ class Ledger:
     def decision(self) -> AnyDecision | None:
         if not self.row.finalized:
             return None
-        return read_stored(experiments.decision(self.connection, self.row.id), AnyDecision)
+        decision = read_stored(experiments.decision(self.connection, self.row.id), AnyDecision)
+        return replace(decision, name=self.row.name)  # it may have been renamed
 
     def require_decision(self, remedy: str) -> AnyDecision:
         if (decision := self.decision()) is None:
             raise ConflictError(f"{quoted(self.row.name)} has no decision yet. {remedy}")
         return decision
+
+    def refuse_if_closed(self) -> None:
+        self.refuse_if_finalized()
+        if self.row.archived:
+            raise ConflictError(
+                f"{quoted(self.row.name)} is archived. To go on with it, take it out of the "
+                "archive."
+            )
 
     def refuse_if_finalized(self) -> None:
         if self.row.finalized:
@@ -154,32 +199,96 @@ class Ledger:
                 f"{limits.MAX_OBSERVATIONS:,}. Add fewer, and finalize with `cut_short`."
             )
 
-    def append(self, rows: Iterable[ObservationRow], added: Mapping[int, int]) -> None:
-        """Store rows numbered on from the last one; `added` counts them by cell."""
-        observations.add(self.connection, self.row.id, rows)
+    def append(
+        self,
+        rows: Iterable[ObservationRow],
+        added: Mapping[int, int],
+        suspects: Sequence[SuspectValue],
+    ) -> list[SuspectValue]:
+        """Store rows numbered on from the last one; `added` counts them by cell.
+
+        Returns the suspects, with any more that a completed first stage shows.
+        """
+        plan = self.plan
+        awaits_a_look = self.course.look < plan.looks and not self._has_enough()
+        observations.add(
+            self.connection, self.row.id, map(self._pair, rows) if plan.paired else rows
+        )
         self.row = self.row._replace(
             last_observation=self.row.last_observation + sum(added.values())
         )
+        unsized = [cell for cell, tally in enumerate(self.tallies) if tally.variance is None]
         for cell, count in added.items():
-            before = self.tallies[cell]
-            if before.variance is None:
-                self.recount(cell, before.size + count)
-            else:
-                self.tallies[cell] = Tally(before.size + count, before.variance)
+            self.tallies[cell] = self.tallies[cell]._replace(size=self.tallies[cell].size + count)
+        found = list(suspects)
+        if plan.paired:
+            if unsized and self.course.complete >= plan.n0:
+                found += self._settle()
+        else:
+            for cell in added.keys() & unsized:
+                found += self._size(cell)
+        if awaits_a_look and self._has_enough():
+            self._settle()
+        return self._flag(found)
+
+    def set_value(self, row: ObservationRow, value: float | None) -> list[SuspectValue]:
+        """Correct an observation, or with no value void it. Returns any new suspects."""
+        observations.set_value(self.connection, self.row.id, row.number, value)
+        self.unflag(row.number)
+        if self.plan.paired or self.plan.looks > 1:
+            return self._flag(self._settle())
+        self.tallies[row.cell] = Tally(self.tallies[row.cell].size - (value is None), None)
+        return self._flag(self._size(row.cell))
+
+    def unflag(self, id: int) -> None:
+        self.course.suspects = [each for each in self.course.suspects if each.id != id]
 
     def take_over(self, replay: Replay) -> None:
         """Fill an empty experiment with an archive's observations, void ones included."""
         observations.add(self.connection, self.row.id, replay.rows())
         self.row = self.row._replace(last_observation=len(replay.archive.observations))
-        self.tallies = replay.tallies
+        self.tallies, self.course, _ = replay.settled
+        self.relabel(archived=replay.status.archived)
 
-    def recount(self, cell: int, count: int) -> None:
-        """Set a cell's count, and work out its first-stage variance afresh."""
-        n0 = self.plan.n0
-        first = (
-            observations.first_values(self.connection, self.row.id, cell, n0) if count >= n0 else []
-        )
-        self.tallies[cell] = tally_of(count, first, n0)
+    def relabel(self, **changes: Any) -> None:
+        """Change the name, or whether it is archived."""
+        self.row = self.row._replace(**changes)
+        experiments.relabel(self.connection, self.row)
+
+    def _pair(self, row: ObservationRow) -> ObservationRow:
+        self.course.add(str(row.sample), row.cell, self.layout.size)
+        return row
+
+    def _has_enough(self) -> bool:
+        """Whether the present look is complete."""
+        return all(g.remaining == 0 for g in group_statuses(self.plan, self.tallies, self.course))
+
+    def _size(self, cell: int) -> list[SuspectValue]:
+        """Work out a cell's variance if its first stage is in, and screen that stage."""
+        if self.tallies[cell].size < self.plan.n0:
+            return []
+        first = observations.first_values(self.connection, self.row.id, cell, self.plan.n0)
+        (variance,) = question_of(self.plan).variances(self.plan, [list(first.values())])
+        self.tallies[cell] = self.tallies[cell]._replace(variance=variance)
+        rows = [ObservationRow(id, cell, value, value) for id, value in first.items()]
+        return first_stage_suspects(self.plan, {cell: rows})
+
+    def _settle(self) -> list[SuspectValue]:
+        """Work everything out afresh from all the observations, and screen the first stages."""
+        self.tallies, course, counted = settle(self.plan, self.rows())
+        self.course = replace(course, suspects=self.course.suspects)
+        return first_stage_suspects(self.plan, dict(enumerate(counted)))
+
+    def _flag(self, found: Sequence[SuspectValue]) -> list[SuspectValue]:
+        """Keep and return those that are neither flagged already nor confirmed."""
+        if not found:
+            return []
+        known = confirmed_ids(self.entries(kinds=("confirmed",)))
+        known |= {each.id for each in self.course.suspects}
+        first = {each.id: each for each in reversed(found) if each.id not in known}
+        new = [first[id] for id in sorted(first)]
+        self.course.suspects = [*self.course.suspects, *new][:_MOST_FLAGGED]
+        return new
 
     def keep_source(self, source: Source) -> None:
         experiments.put_source(
@@ -189,6 +298,7 @@ class Ledger:
     def keep_decision(self, decision: AnyDecision) -> None:
         experiments.add_decision(self.connection, self.row.id, documents.encode(decision))
         self.row = self.row._replace(finalized=True)
+        self.course.outcome = Outcome.of(decision)
 
     def note(self, kind: EntryKind, by: str, *, at: str | None = None, **details: Any) -> Entry:
         """The last step of every change: its entry in the history, and the new tallies."""
@@ -201,5 +311,9 @@ class Ledger:
             (entry.number, entry.kind, documents.encode(entry)) for entry in entries
         )
         experiments.add_entries(self.connection, self.row.id, earlier)
-        self.row = self.row._replace(last_entry=number, tallies=documents.encode(self.tallies))
+        self.row = self.row._replace(
+            last_entry=number,
+            tallies=documents.encode(self.tallies),
+            course=documents.encode(self.course),
+        )
         experiments.advance(self.connection, self.row, kind, document)

@@ -2,62 +2,55 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple
 
-from stagesvc import limits
-from stagesvc.experiments.results import GroupStatus, Observation, Protocol, State, Status
-from stagesvc.names import listing, quoted
+from stagesvc import documents, limits
+from stagesvc.experiments.record.course import Course, Tally
+from stagesvc.experiments.results import (
+    GroupStatus,
+    IncompleteSample,
+    Observation,
+    Protocol,
+    State,
+    Status,
+)
+from stagesvc.names import counted, listing, quoted
 from stagesvc.number_formatting import size
-from stagesvc.stats.question import AnyDecision, AnyPlan
+from stagesvc.stats.question import AnyPlan
 from stagesvc.stats.questions import question_of
-from stagesvc.stats.sizes import first_stage_variance
 from stagesvc.storage.rows import ObservationRow
 
-
-class Tally(NamedTuple):
-    """All that the rules need to know of a cell: no mean can leak from it."""
-
-    size: int
-    variance: float | None
+_MOST_INCOMPLETE = 100
+_MOST_INCOMPLETE_NAMED = 3
 
 
-def tally_of(count: int, first_values: Sequence[float], n0: int) -> Tally:
-    return Tally(count, first_stage_variance(first_values[:n0]) if count >= n0 else None)
-
-
-def required_of(tally: Tally, plan: AnyPlan) -> int | None:
-    return None if tally.variance is None else question_of(plan).required_size(plan, tally.variance)
-
-
-def samples_of(rows: Iterable[ObservationRow], cells: int) -> list[list[float]]:
-    samples: list[list[float]] = [[] for _ in range(cells)]
-    for _, cell, _, value in rows:
-        if value is not None:
-            samples[cell].append(value)
-    return samples
+def required_of(tally: Tally, plan: AnyPlan, look: int) -> int | None:
+    variance = tally.variance
+    return None if variance is None else question_of(plan).required_size(plan, variance, look)
 
 
 def status_of(
     name: str,
     protocol: Protocol,
     tallies: Sequence[Tally],
+    course: Course,
     *,
     latest_id: int,
-    finalized: bool,
+    archived: bool,
     about: Collection[int] | None = None,
 ) -> Status:
     """`about` are the cells just changed, so that a change does not repeat others' warnings."""
-    plan = protocol.plan
-    groups = tuple(
-        _group_status(cell, tally, plan, finalized)
-        for cell, tally in zip(plan.layout.cells, tallies, strict=True)
-    )
+    plan, finalized = protocol.plan, course.outcome is not None
+    groups = group_statuses(plan, tallies, course)
     state = _state(groups, finalized)
     concerned = groups if about is None else [groups[cell] for cell in sorted(about)]
+    incomplete = tuple(
+        IncompleteSample(sample=sample, missing=tuple(groups[cell].name for cell in cells))
+        for sample, cells in course.nearest_complete()[:_MOST_INCOMPLETE]
+    )
     return Status(
         name=name,
         state=state,
-        next_step=_next_step(state, groups),
+        next_step=_next_step(state, groups, plan, course),
         count=sum(group.count for group in groups),
         latest_id=latest_id,
         groups=groups,
@@ -67,42 +60,114 @@ def status_of(
         created_at=protocol.created_at,
         created_by=protocol.created_by,
         warnings=() if finalized else (*_obstacles(groups, plan), *_cautions(concerned, plan)),
+        look=course.look,
+        complete_samples=course.complete if plan.paired else None,
+        incomplete_samples=incomplete,
+        suspects=() if finalized else tuple(course.suspects),
+        objective=protocol.objective,
+        archived=archived,
+        verdict=course.outcome.verdict if course.outcome else None,
     )
+
+
+def group_statuses(
+    plan: AnyPlan, tallies: Sequence[Tally], course: Course
+) -> tuple[GroupStatus, ...]:
+    sizes = [required_of(tally, plan, course.look) for tally in tallies]
+    if plan.paired:
+        begun, fresh = samples_to_measure(sizes[0] or plan.n0, course)
+        lacking = Counter(cell for _, cells in begun for cell in cells)
+        shortfalls = [lacking[cell] + fresh for cell in range(len(tallies))]
+    else:
+        shortfalls = [max((n or plan.n0) - t.size, 0) for n, t in zip(sizes, tallies, strict=True)]
+    return tuple(
+        GroupStatus(
+            name=name,
+            count=tally.size,
+            required=required,
+            remaining=None if required is None else shortfall,
+            variance=tally.variance,
+            to_measure=0 if course.outcome else shortfall,
+            surplus=0 if required is None else tally.size + shortfall - required,
+        )
+        for name, tally, required, shortfall in zip(
+            plan.layout.cells, tallies, sizes, shortfalls, strict=True
+        )
+    )
+
+
+def samples_to_measure(required: int, course: Course) -> tuple[list[tuple[str, list[int]]], int]:
+    """The incomplete samples that a paired study should finish, and how many new ones it needs."""
+    needed = max(required - course.complete, 0)
+    begun = course.nearest_complete()[:needed]
+    return begun, needed - len(begun)
 
 
 def place(
-    rows: Iterable[ObservationRow],
-    status: Status,
-    decision: AnyDecision | None,
-    before: Mapping[int, int],
+    rows: Iterable[ObservationRow], status: Status, course: Course, positions: Mapping[int, int]
 ) -> Iterator[Observation]:
-    """Give each row its stage. `before` counts each cell's valid observations ahead of the rows."""
-    n0 = status.plan.n0 if decision is None else decision.n0
-    used = (
-        [group.required for group in status.groups]
-        if decision is None
-        else [group.count for group in decision.groups]
-    )
-    seen = Counter(before)
-    for id, cell, recorded_value, value in rows:
-        seen[cell] += value is not None
+    """Give each row its stage, from its place among its cell's values that count, from 1.
+
+    `positions` lacks a void row, and one of an incomplete sample.
+    """
+    outcome = course.outcome
+    n0 = outcome.n0 if outcome else status.plan.n0
+    used = outcome.counts if outcome else [group.required for group in status.groups]
+    suspects = {suspect.id for suspect in status.suspects}
+    for row in rows:
+        position = positions.get(row.number, course.complete + 1)
+        is_valid = row.value is not None
         yield Observation(
-            id=id,
-            group=status.groups[cell].name,
-            value=value,
-            recorded_value=recorded_value,
-            stage=None if value is None else 1 if seen[cell] <= n0 else 2,
-            surplus=value is not None and seen[cell] > (used[cell] or seen[cell]),
+            id=row.number,
+            group=status.groups[row.cell].name,
+            value=row.value,
+            recorded_value=row.recorded_value,
+            stage=None if not is_valid else 1 if position <= n0 else 2,
+            surplus=is_valid and position > (used[row.cell] or position),
+            sample=row.sample,
+            details=details_of(row),
+            suspect=row.number in suspects,
         )
 
 
-def still_needed(groups: Sequence[GroupStatus]) -> str:
+def positions_of(
+    counted: Sequence[Sequence[ObservationRow]], before: Mapping[int, int]
+) -> dict[int, int]:
+    """For `place`, by id. `before` counts each cell's valid observations ahead of these."""
+    return {
+        row.number: position
+        for cell, rows in enumerate(counted)
+        for position, row in enumerate(rows, before.get(cell, 0) + 1)
+    }
+
+
+def details_of(row: ObservationRow) -> dict[str, str]:
+    return documents.decode(row.details, dict[str, str]) if row.details else {}
+
+
+def still_needed(groups: Sequence[GroupStatus], plan: AnyPlan, course: Course) -> str:
+    if plan.paired:
+        return _samples_needed(groups, plan, course)
+
     def amount(group: GroupStatus) -> str:
         return f"{size(group.to_measure)} more" if group.count else f"{group.to_measure:,} values"
 
     if groups[0].to_measure and len(set(map(amount, groups))) == 1:
         return f"{amount(groups[0])} of each group"
     return listing([f"{amount(each)} of {quoted(each.name)}" for each in groups if each.to_measure])
+
+
+def _samples_needed(groups: Sequence[GroupStatus], plan: AnyPlan, course: Course) -> str:
+    begun, fresh = samples_to_measure(groups[0].required or plan.n0, course)
+    parts = [
+        f"sample {quoted(sample)} in {listing([quoted(groups[cell].name) for cell in cells])}"
+        for sample, cells in begun[:_MOST_INCOMPLETE_NAMED]
+    ]
+    if others := len(begun) - len(parts):
+        parts.append(f"the rest of {counted(others, 'other incomplete sample')}")
+    if fresh:
+        parts.append(f"{size(fresh)} new sample{'s' * (fresh > 1)}, each once in every group")
+    return "; ".join(parts)
 
 
 def constant_stage_warning(groups: Sequence[GroupStatus], n0: int) -> str | None:
@@ -121,20 +186,6 @@ def _is_stuck(group: GroupStatus) -> bool:
     return group.variance is not None and group.required is None
 
 
-def _group_status(name: str, tally: Tally, plan: AnyPlan, finalized: bool) -> GroupStatus:
-    required = required_of(tally, plan)
-    shortfall = max((required or plan.n0) - tally.size, 0)
-    return GroupStatus(
-        name=name,
-        count=tally.size,
-        required=required,
-        remaining=None if required is None else shortfall,
-        variance=tally.variance,
-        to_measure=0 if finalized else shortfall,
-        surplus=0 if required is None else max(tally.size - required, 0),
-    )
-
-
 def _state(groups: Sequence[GroupStatus], finalized: bool) -> State:
     if finalized:
         return "finalized"
@@ -143,16 +194,22 @@ def _state(groups: Sequence[GroupStatus], finalized: bool) -> State:
     return "stage_two" if any(group.remaining for group in groups) else "ready"
 
 
-def _next_step(state: State, groups: Sequence[GroupStatus]) -> str:
+def _next_step(state: State, groups: Sequence[GroupStatus], plan: AnyPlan, course: Course) -> str:
+    look = f"look {course.look} of {plan.looks}"
     if state == "finalized":
         return "The decision is made, and the experiment takes no more changes."
     if state == "ready":
-        return "Every group has its required size. Finalize the experiment to get the verdict."
-    if not (needed := still_needed(groups)):
+        enough = (
+            f"The study stops at {look}" if plan.looks > 1 else "Every group has its required size"
+        )
+        return f"{enough}. Finalize the experiment to get the verdict."
+    if not (needed := still_needed(groups, plan, course)):
         return "The experiment cannot go on until its constant first stage is mended."
     if any(group.variance is None for group in groups):
-        return f"Measure {needed}. A group learns its final size when its first stage is in."
-    return f"Measure {needed}."
+        learns = "The study" if plan.paired else "A group"
+        which = "next" if plan.looks > 1 else "final"
+        return f"Measure {needed}. {learns} learns its {which} size when its first stage is in."
+    return f"Measure {needed}, for {look}." if plan.looks > 1 else f"Measure {needed}."
 
 
 def _obstacles(groups: Sequence[GroupStatus], plan: AnyPlan) -> Iterator[str]:
@@ -174,7 +231,9 @@ def _cautions(groups: Sequence[GroupStatus], plan: AnyPlan) -> Iterator[str]:
     if surplus := [
         f"{group.surplus:,} in {quoted(group.name)}" for group in groups if group.surplus
     ]:
-        yield (
-            f"Values beyond the required size are kept as surplus ({listing(surplus)}). A "
-            "two-stage decision does not use them."
+        use = (
+            "Only a later look would use them"
+            if plan.looks > 1
+            else "A two-stage decision does not use them"
         )
+        yield f"Values beyond the required size are kept as surplus ({listing(surplus)}). {use}."

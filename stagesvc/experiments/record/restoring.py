@@ -1,17 +1,25 @@
 """From a database to an archive, and from a file back into a database."""
 
+import re
 from dataclasses import dataclass, replace
+from itertools import dropwhile
 
 from sqlalchemy import Connection
 
 from stagesvc import checks, documents, limits
 from stagesvc.errors import FileError, InputError
-from stagesvc.experiments.archive import FORMAT_VERSION, Archive, Replay
+from stagesvc.experiments import new_observations
+from stagesvc.experiments.archive import FORMAT_VERSION, Archive, Replay, latest_values
+from stagesvc.experiments.record.browsing import measurement
 from stagesvc.experiments.record.history import ids_of
 from stagesvc.experiments.record.ledger import Ledger
-from stagesvc.experiments.results import Measurement, Status
+from stagesvc.experiments.results import Status
+from stagesvc.names import is_printable, quoted
 from stagesvc.stats.questions import question_of
 from stagesvc.version import __version__
+
+_CHANGES = {"logged", "imported", "corrected", "voided"}
+_MOMENT = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -21,15 +29,11 @@ class _Heading:
 
 
 def archive_of(ledger: Ledger) -> Archive:
-    cells = ledger.layout.cells
     return Archive(
         name=ledger.row.name,
         protocol=ledger.protocol,
         history=tuple(ledger.entries()),
-        observations=tuple(
-            Measurement(id=id, group=cells[cell], value=value)
-            for id, cell, value, _ in ledger.rows()
-        ),
+        observations=tuple(measurement(ledger, row) for row in ledger.rows()),
         sources=tuple(ledger.sources()),
         decision=ledger.decision(),
     )
@@ -56,6 +60,8 @@ def read_archive(content: bytes) -> Archive:
         archive = documents.decode_whole(content, Archive)
         _check_plan_and_decision(archive)
         _check_record(archive)
+        _check_values(archive)
+        _check_text(archive)
     except documents.UnknownFieldError as error:
         raise FileError(
             f"This export holds something that stagesvc {__version__} does not know, so nothing "
@@ -69,7 +75,7 @@ def read_archive(content: bytes) -> Archive:
     return archive
 
 
-def restore(connection: Connection, archive: Archive, name: str) -> Status:
+def restore(connection: Connection, archive: Archive, name: str, actor: str) -> Status:
     replay = Replay(archive)
     ledger = Ledger.start(connection, name, archive.protocol)
     ledger.take_over(replay)
@@ -78,6 +84,7 @@ def restore(connection: Connection, archive: Archive, name: str) -> Status:
     if archive.decision is not None:
         ledger.keep_decision(replace(archive.decision, name=name))
     ledger.keep_entries(archive.history)
+    ledger.note("restored", actor, text=archive.name)
     return ledger.status()
 
 
@@ -97,8 +104,10 @@ def _check_record(archive: Archive) -> None:
         checks.number(observation.value, "value", "a value")
 
     _require(archive.history, "it has no history")
+    kinds = [entry.kind for entry in archive.history]
     _require(
-        (archive.decision is not None) == (archive.history[-1].kind == "finalized"),
+        (archive.decision is not None) == ("finalized" in kinds)
+        and not _CHANGES & set(dropwhile(lambda kind: kind != "finalized", kinds)),
         "its history and its decision do not agree",
     )
     last_id = 0
@@ -145,3 +154,46 @@ def _check_plan_and_decision(archive: Archive) -> None:
         "its decision does not fit its plan",
     )
     question_of(plan).check_stored(plan, decision)
+
+
+def _check_values(archive: Archive) -> None:
+    plan, amended = archive.protocol.plan, latest_values(archive.history)
+    valid = [each for each in archive.observations if amended.get(each.id, 0) is not None]
+    if plan.on_log_scale:
+        _require(
+            all((amended.get(o.id, o.value) or 0) > 0 for o in valid), "a value is not above 0"
+        )
+    if plan.paired:
+        places = {(each.group, each.sample) for each in valid if each.sample}
+        _require(len(places) == len(valid), "a sample is missing, or is measured twice")
+
+
+def _check_text(archive: Archive) -> None:
+    """By the limits of any other input."""
+    protocol, decision, history = archive.protocol, archive.decision, archive.history
+    names = [archive.name, protocol.unit, protocol.created_by, protocol.version]
+    names += [each for entry in history for each in (entry.by, entry.filename)]
+    names += [each for source in archive.sources for each in (source.filename, source.sheet)]
+    remarks = [protocol.objective, *(each for e in history for each in (e.reason, e.text))]
+    moments: list[str | None] = [protocol.created_at, *(entry.at for entry in history)]
+    sentences = list(protocol.plan.warnings)
+    if decision is not None:
+        names += [decision.unit, decision.decided_by, decision.version]
+        remarks.append(decision.reason)
+        moments.append(decision.decided_at)
+        sentences += [*decision.conclusions, *decision.warnings]
+    for texts, longest in (
+        (names, limits.MAX_NAME_LENGTH),
+        (remarks, limits.MAX_REASON_LENGTH),
+        (sentences, 100 * limits.MAX_NAME_LENGTH),
+    ):
+        for text in set(filter(None, texts)):
+            _require(
+                len(text) <= longest and is_printable(text),
+                f"the text {quoted(text)} is too long or has a control character",
+            )
+    _require(all(_MOMENT.fullmatch(each or "") for each in moments), "a time in it is not valid")
+    for each in archive.observations:
+        if each.sample is not None or each.details:
+            checked = new_observations.labels(each.sample, each.details)
+            _require(checked[0] == each.sample, f"the sample {quoted(each.sample)} is not valid")

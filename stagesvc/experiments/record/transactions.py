@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 from sqlalchemy import Connection
 
 from stagesvc import documents
-from stagesvc.errors import ConflictError, InputError
+from stagesvc.errors import ConflictError, InputError, NotFoundError
 from stagesvc.experiments.record.ledger import Ledger, read_stored
 from stagesvc.storage import answers
 from stagesvc.storage.answers import AnswerRow
@@ -58,7 +58,7 @@ class Write(Generic[_Answer]):
                     digest = documents.fingerprint(*self.request)
                     answers.add(connection, AnswerRow(self.actor, self.key, digest, document))
                 return answer
-        except (InputError, ConflictError, RaceLostError):
+        except (InputError, ConflictError, NotFoundError, RaceLostError):
             if (first_answer := self._first_answer()) is None:
                 raise
             return first_answer

@@ -52,9 +52,9 @@ def doubts_about(archive: Archive) -> tuple[str, ...]:
 
 
 def _unrecorded_changes(replay: Replay, present: Iterable[ObservationRow]) -> Iterator[str]:
-    for (id, _, _, by_history), (_, _, _, value) in zip(replay.rows(), present, strict=True):
-        if value != by_history:
-            yield f"Observation {id} is {value}, but by the history it should be {by_history}."
+    for due, row in zip(replay.rows(), present, strict=True):
+        if row.value != due.value:
+            yield f"Observation {row.number} is {row.value}; by the history it is {due.value}."
 
 
 def _decision_differences(replay: Replay, stored: AnyDecision) -> Iterator[str]:

@@ -13,9 +13,10 @@ from stagesvc.errors import StagesvcError
 from stagesvc.experiments.archive import Archive
 from stagesvc.experiments.calculator import Subject
 from stagesvc.experiments.interface import DEFAULT_PAGE, Service
-from stagesvc.experiments.keywords import NewObservation
+from stagesvc.experiments.new_observations import NewObservation
 from stagesvc.experiments.results import (
     AmendmentReceipt,
+    Deletion,
     ExperimentPage,
     HistoryPage,
     ImportReceipt,
@@ -58,8 +59,43 @@ class Client(Service):
     def close(self) -> None:
         self._channel.close()
 
-    def list(self, *, after: int = 0, limit: int = DEFAULT_PAGE) -> ExperimentPage:
-        return self._get(ExperimentPage, "/experiments", _whole(after=after, limit=limit))
+    def list(
+        self,
+        *,
+        after: int = 0,
+        limit: int = DEFAULT_PAGE,
+        search: str | None = None,
+        archived: bool = False,
+    ) -> ExperimentPage:
+        query = {"search": search, "archived": archived or None}
+        return self._get(ExperimentPage, "/experiments", _whole(after=after, limit=limit) | query)
+
+    def note(self, name: str, text: str, *, idempotency_key: str | None = None) -> Status:
+        change = Change.keyed("history", idempotency_key)
+        return self._post(Status, self._path(name, "notes"), {"text": text}, change)
+
+    def rename(self, name: str, new_name: str, *, idempotency_key: str | None = None) -> Status:
+        change = Change.keyed("list", idempotency_key)
+        return self._post(Status, self._path(name, "name"), {"new_name": new_name}, change)
+
+    def archive(
+        self, name: str, *, undo: bool = False, idempotency_key: str | None = None
+    ) -> Status:
+        change = Change.keyed("list", idempotency_key)
+        return self._post(Status, self._path(name, "archive"), {"undo": undo}, change)
+
+    def delete(
+        self, name: str, *, yes: bool = False, idempotency_key: str | None = None
+    ) -> Deletion:
+        change = Change.keyed("list", idempotency_key)
+        return self._post(Deletion, self._path(name, "deletion"), {"yes": yes}, change)
+
+    def deletions(self) -> tuple[Deletion, ...]:
+        return self._get(tuple[Deletion, ...], "/deletions")
+
+    def _confirm(self, name: str, id: int, reason: str | None, key: str | None) -> AmendmentReceipt:
+        body, change = {"id": id, "reason": reason}, Change.keyed("history", key)
+        return self._post(AmendmentReceipt, self._path(name, "confirmations"), body, change)
 
     def status(self, name: str, *, budget: int | None = None) -> Status:
         query = {} if budget is None else _whole(budget=budget)
@@ -113,7 +149,9 @@ class Client(Service):
     def _record(
         self, name: str, observations: Sequence[NewObservation], key: str | None
     ) -> Receipt:
-        body = {"observations": [{"group": group, "value": value} for group, value in observations]}
+        body = {
+            "observations": [dict(zip(o._fields, o.as_given(), strict=False)) for o in observations]
+        }
         path = self._path(name, "observations")
         return self._post(Receipt, path, body, Change.keyed("history", key))
 

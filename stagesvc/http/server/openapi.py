@@ -119,7 +119,7 @@ class _Schemas:
                 self.fields_of(kind)[name]["description"] = setting.description
 
     def of(self, kind: type) -> Document:
-        return self._references[kind]
+        return dict(self._references[kind])
 
     def fields_of(self, kind: type) -> Document:
         return dict(self.named[kind.__name__]["properties"])

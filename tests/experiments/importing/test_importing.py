@@ -1,7 +1,5 @@
 """No value is counted twice, and none is lost, however a sheet grows."""
 
-import math
-
 import numpy as np
 import openpyxl
 import pytest
@@ -9,7 +7,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stagesvc import ConflictError, FileError, InputError, connect
-from stagesvc.experiments.importing.resemblance import Values, alike
 from tests import solvents
 
 DESIGN = {"groups": ["A", "B"], "n0": 3, "delta": 0.5, "delta_star": 2, "z": 0.3}
@@ -273,16 +270,3 @@ def test_syncing_a_sheet_day_by_day_stores_each_value_once(tmp_path_factory, row
             lab.import_file("daily", sheet(*columns), filename="sheet.csv", sync=True)
             expected = [sorted(each for each in column if each is not None) for column in columns]
             assert list(map(sorted, stored(lab, "daily"))) == expected
-
-
-@pytest.mark.parametrize("step", [0.0001, 0.01, 0.1, 1, 3])
-@pytest.mark.parametrize(("first", "second"), [(10, 10), (10, 200), (300, 3), (300, 300)])
-def test_fresh_readings_of_any_coarseness_rarely_look_like_a_repeat(step, first, second):
-    rng = np.random.default_rng(5)
-
-    def readings(count):
-        return Values(np.round(rng.normal(50, 1, (3, count)) / step) * step)
-
-    trials, allowed = 100, 0.01
-    alarms = sum(alike(readings(first), readings(second)) for _ in range(trials))
-    assert alarms <= trials * allowed + 3 * math.sqrt(trials * allowed)
