@@ -200,12 +200,13 @@ class LocalService(Service):
         from stagesvc.files.reader import read_dataset
 
         with self._reading(name) as ledger:
-            factors = ledger.layout.levels
+            factors, paired = ledger.layout.levels, ledger.plan.paired
         dataset = read_dataset(
             content,
             only(ReadKeywords, request),
             filename=request.get("filename"),
             factors=factors,
+            paired=paired,
             progress=progress,
         )
 

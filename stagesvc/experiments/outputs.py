@@ -10,6 +10,7 @@ from stagesvc.experiments.archive import Archive, Replay
 from stagesvc.experiments.inputs import TABLE_COLUMNS
 from stagesvc.experiments.keywords import Path
 from stagesvc.experiments.results import RunSheet
+from stagesvc.files.dataset import SAMPLE_HEADER
 from stagesvc.names import fold, is_printable, quoted, tidy
 from stagesvc.stats.design import TableRow
 from stagesvc.stats.layout import Layout
@@ -22,7 +23,6 @@ CHART_FORMATS: tuple[ChartFormat, ...] = get_args(ChartFormat)
 TABLE_FORMATS: tuple[TableFormat, ...] = get_args(TableFormat)
 EXPORT_FORMATS: tuple[ExportFormat, ...] = get_args(ExportFormat)
 
-SAMPLE_COLUMN = "stagesvc sample"
 
 _Format = TypeVar("_Format", bound=str)
 
@@ -51,7 +51,7 @@ def sheet_file(sheet: RunSheet, format: TableFormat) -> bytes:
     layout = Layout(sheet.factors)
     levels = dict(zip(layout.cells, layout.cell_levels, strict=True))
     return write_table(
-        _header(layout, "run", SAMPLE_COLUMN, "value"),
+        _header(layout, "run", SAMPLE_HEADER, "value"),
         (
             (n, *levels[run.group], run.stage, run.sample, None)
             for n, run in enumerate(sheet.runs, 1)
@@ -79,7 +79,7 @@ def export_file(archive: Archive, format: ExportFormat) -> bytes:
         if each.value is not None
     )
     return write_table(
-        [*_header(layout, "id", "value", "note", SAMPLE_COLUMN), *details], rows, format
+        [*_header(layout, "id", "value", "note", SAMPLE_HEADER), *details], rows, format
     )
 
 
