@@ -3,6 +3,7 @@
 import os
 from typing import Annotated, Any
 
+from stagesvc.cli.completion import experiment_names
 from stagesvc.cli.flags import (
     Db,
     Flags,
@@ -27,7 +28,10 @@ _File = Annotated[
     str | None, argument("[FILE]", "Any file that `import` reads; - for standard input.")
 ]
 _Experiment = Annotated[
-    str | None, option("A finalized experiment's data, in place of a file.", metavar="NAME")
+    str | None,
+    option(
+        "A finalized experiment's data, in place of a file.", metavar="NAME", offer=experiment_names
+    ),
 ]
 
 

@@ -2,12 +2,13 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
 import typer
 
+from stagesvc.cli.completion import experiment_names
 from stagesvc.connection import connect, is_server_url, open_database
 from stagesvc.errors import InputError
 from stagesvc.experiments.calculator import Calculator
@@ -54,18 +55,25 @@ def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
     return spread
 
 
-def option(help: str, *names: str, metavar: str | None = None, panel: str | None = None) -> Any:
+def option(
+    help: str,
+    *names: str,
+    metavar: str | None = None,
+    panel: str | None = None,
+    offer: Callable[..., Sequence[str]] | None = None,
+) -> Any:
+    """`offer` gives what Tab completes it with."""
     return typer.Option(
-        *names, help=help, metavar=metavar, rich_help_panel=panel, show_default=False
+        *names, help=help, metavar=metavar, rich_help_panel=panel, autocompletion=offer
     )
 
 
-def argument(metavar: str, help: str) -> Any:
-    return typer.Argument(metavar=metavar, help=help, show_default=False)
+def argument(metavar: str, help: str, offer: Callable[..., Sequence[str]] | None = None) -> Any:
+    return typer.Argument(metavar=metavar, help=help, autocompletion=offer)
 
 
 _WHERE = "Where the experiments are"
-Name = Annotated[str, argument("NAME", "The experiment's name.")]
+Name = Annotated[str, argument("NAME", "The experiment's name.", experiment_names)]
 Json = Annotated[bool, option("Print one JSON document.", "--json")]
 Db = Annotated[
     str | None,

@@ -1,6 +1,5 @@
-"""The entry point: builds the application and turns errors into messages and exit statuses."""
+"""Builds the application, and turns errors into messages and exit statuses."""
 
-import gc
 import importlib
 import os
 import sys
@@ -9,14 +8,15 @@ from typing import Annotated
 
 import typer
 
+from stagesvc.cli.completion import escape_for_bash
 from stagesvc.cli.flags import with_flag_groups
+from stagesvc.cli.help_text import Command, Group
 from stagesvc.cli.terminal import complain, in_flags, prepare_streams
 from stagesvc.errors import InputError, StagesvcError
 from stagesvc.version import __version__
 
 REFUSED = 1
 BAD_INPUT = 2
-INTERRUPTED = 130
 
 # Heading in the help → command → module. A run imports only the module of its command.
 COMMANDS = {
@@ -46,7 +46,8 @@ COMMANDS = {
     "Share": {"serve": "serving", "token": "serving"},
 }
 _TAKE_NEGATIVE_NUMBERS = ("log", "correct")
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+# As an option, -h would also be found inside a group's name such as -inhibitor.
+_AS_VALUES = {"ignore_unknown_options": True, "help_option_names": ["--help"]}
 
 
 def _show_version(wanted: bool) -> None:
@@ -73,10 +74,12 @@ def _root(
 def build_app(only: Collection[str] = ()) -> typer.Typer:
     app = typer.Typer(
         callback=_root,
-        add_completion=False,
+        cls=Group,
+        add_completion=not only,
+        context_settings={"help_option_names": ["-h", "--help"]},
         no_args_is_help=True,
         pretty_exceptions_enable=False,
-        rich_markup_mode="markdown",
+        rich_markup_mode=None,
     )
     for heading, commands in COMMANDS.items():
         for name, module in commands.items():
@@ -84,33 +87,33 @@ def build_app(only: Collection[str] = ()) -> typer.Typer:
                 continue
             command = getattr(importlib.import_module(f"stagesvc.cli.{module}"), f"{name}_command")
             if isinstance(command, typer.Typer):
-                app.add_typer(command, name=name, rich_help_panel=heading)
+                for member in command.registered_commands:
+                    member.cls = Command
+                app.add_typer(command, name=name, cls=Group, rich_help_panel=heading)
             else:
-                settings = {"ignore_unknown_options": name in _TAKE_NEGATIVE_NUMBERS}
-                register = app.command(name, rich_help_panel=heading, context_settings=settings)
+                settings = _AS_VALUES if name in _TAKE_NEGATIVE_NUMBERS else None
+                register = app.command(
+                    name, cls=Command, rich_help_panel=heading, context_settings=settings
+                )
                 register(with_flag_groups(command))
     return app
 
 
 def main() -> None:
     prepare_streams()
-    # The arrays are small: starting a pool of threads costs more than it ever gains.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports make many objects and no garbage. Looking for some took a fifth of a quick command.
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    try:
-        run(sys.argv[1:])
-    except KeyboardInterrupt:
-        sys.exit(INTERRUPTED)
-    finally:
-        gc.freeze()
+    run(sys.argv[1:])
 
 
 def run(arguments: list[str]) -> None:
     """Ends by raising SystemExit."""
     known = [name for group in COMMANDS.values() for name in group if name in arguments[:1]]
+    if set(known) & set(_TAKE_NEGATIVE_NUMBERS) and arguments[-1] == "-h":
+        arguments = [*known, "--help"]
+    command = typer.main.get_command(build_app(known))
+    if os.environ.get("_STAGESVC_COMPLETE") == "complete_bash":
+        escape_for_bash(command)
     try:
-        build_app(known)(arguments, prog_name="stagesvc")
+        command(arguments, prog_name="stagesvc")
     except StagesvcError as error:
         complain(f"Error: {in_flags(error.message)}")
         sys.exit(BAD_INPUT if isinstance(error, InputError) else REFUSED)

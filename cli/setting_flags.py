@@ -42,7 +42,10 @@ def _value(name: str, setting: Setting, typed: object) -> object:
 def _flags(name: str, setting: Setting) -> list[inspect.Parameter]:
     def flag(flag: str, kind: Any, help: str, metavar: str | None) -> inspect.Parameter:
         spelt = "--" + flag.replace("_", "-")
-        details = option(spell(help, as_flag), spelt, metavar=metavar, panel=setting.section)
+        offer = (lambda: setting.choices) if setting.choices else None
+        details = option(
+            spell(help, as_flag), spelt, metavar=metavar, panel=setting.section, offer=offer
+        )
         return inspect.Parameter(
             flag,
             inspect.Parameter.KEYWORD_ONLY,

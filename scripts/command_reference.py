@@ -2,10 +2,11 @@
 
 import inspect
 from collections.abc import Iterator
-from typing import Any, get_args
+from typing import Any
 
 import typer
 
+from stagesvc.cli.help_text import explanation_of, heading_of, usage_of
 from stagesvc.cli.main import COMMANDS, build_app
 
 _OPENING = """\
@@ -13,7 +14,10 @@ _OPENING = """\
 
 Generated from `--help` by `make docs`. With `--json`, standard output holds one JSON document, and
 messages and progress go to standard error. The exit status is 0 for done, 1 for refused, and 2 for
-bad usage or input.
+bad usage or input. `-h` is short for `--help`.
+
+`stagesvc --install-completion` sets up Tab completion of commands, flags, choices and experiments'
+names in bash, zsh, fish or PowerShell; `--show-completion` prints the script instead.
 """
 
 
@@ -36,9 +40,7 @@ def reference() -> str:
         sections.append(inspect.cleandoc(command.help) + "\n")
         panels: dict[str, list[str]] = {"": []}
         for parameter in command.params:
-            panel = getattr(parameter, "rich_help_panel", None)
-            row = _row(parameter, command.callback.__annotations__[parameter.name])
-            panels.setdefault(panel if isinstance(panel, str) else "", []).append(row)
+            panels.setdefault(heading_of(parameter), []).append(_row(parameter, command))
         shared = []
         for title, rows in panels.items():
             # A group of flags that several commands share is described at the first of them.
@@ -52,21 +54,9 @@ def reference() -> str:
     return "\n".join(sections)
 
 
-def _choices(annotation: object) -> list[str]:
-    if isinstance(annotation, str):
-        return [annotation]
-    return [choice for part in get_args(annotation) for choice in _choices(part)]
-
-
-def _row(parameter: Any, annotation: object) -> str:
-    if parameter.param_type_name == "argument":
-        usage = parameter.metavar
-    else:
-        value = "" if parameter.is_flag else parameter.metavar or "|".join(_choices(annotation))
-        usage = f"{', '.join(parameter.opts)} {value}".strip()
-    required = " Required." * (parameter.required and parameter.param_type_name != "argument")
-    help = parameter.help.replace("*", r"\*") + required
-    return "| `{}` | {} |".format(usage.replace("|", "\\|"), help)
+def _row(parameter: Any, command: Any) -> str:
+    usage = usage_of(parameter, command).replace("|", "\\|")
+    return "| `{}` | {} |".format(usage, explanation_of(parameter).replace("*", r"\*"))
 
 
 if __name__ == "__main__":

@@ -4,66 +4,21 @@
 and decides one. `describe`, `analyze`, `compare` and `anom` work on finished data.
 """
 
-from stagesvc.api import analyze, anom, compare, describe, plan, simulate, table
-from stagesvc.companions.results import Anom, Comparison, Description, TestResult
-from stagesvc.connection import connect
-from stagesvc.documents import to_dict
-from stagesvc.errors import (
-    AccuracyError,
-    AuthenticationError,
-    ConflictError,
-    FileError,
-    ForbiddenError,
-    InputError,
-    LimitError,
-    NotFoundError,
-    StagesvcError,
-    StorageError,
-    TooLargeError,
-    UnavailableError,
-)
-from stagesvc.experiments.archive import Archive
-from stagesvc.experiments.interface import Service
-from stagesvc.experiments.results import ImportReceipt, Receipt, Status
-from stagesvc.stats.design import TableRow
-from stagesvc.stats.forecasts import Simulation
-from stagesvc.stats.spread.results import Conclusion, Plan
-from stagesvc.version import __version__
+TYPE_CHECKING = False  # as typing's, which is slow to import
 
-__all__ = [
-    "AccuracyError",
-    "Anom",
-    "Archive",
-    "AuthenticationError",
-    "Comparison",
-    "Conclusion",
-    "ConflictError",
-    "Description",
-    "FileError",
-    "ForbiddenError",
-    "ImportReceipt",
-    "InputError",
-    "LimitError",
-    "NotFoundError",
-    "Plan",
-    "Receipt",
-    "Service",
-    "Simulation",
-    "StagesvcError",
-    "Status",
-    "StorageError",
-    "TableRow",
-    "TestResult",
-    "TooLargeError",
-    "UnavailableError",
-    "__version__",
-    "analyze",
-    "anom",
-    "compare",
-    "connect",
-    "describe",
-    "plan",
-    "simulate",
-    "table",
-    "to_dict",
-]
+if TYPE_CHECKING:
+    from stagesvc.public import *  # noqa: F403
+else:
+    # Loaded on first use: Python runs this file before the command can catch Ctrl-C.
+    def __getattr__(name: str) -> object:
+        from importlib import import_module, util
+
+        if name.isidentifier() and util.find_spec(f"{__name__}.{name}"):
+            return import_module(f"{__name__}.{name}")
+        public = import_module(f"{__name__}.public")
+        if name not in ("__all__", *public.__all__):
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return globals().setdefault(name, getattr(public, name))
+
+    def __dir__() -> list[str]:
+        return __getattr__("__all__")
