@@ -1,15 +1,31 @@
 """An experiment as one self-contained page: its report, or before the decision its protocol."""
 
+from dataclasses import dataclass
+from itertools import groupby
+
 from stagesvc.experiments.archive import Archive, Replay
-from stagesvc.experiments.record.history import narrate
-from stagesvc.reports import policies
-from stagesvc.reports.assets import REPORT_STYLE
+from stagesvc.experiments.record.history import ids_of, narrate
+from stagesvc.experiments.results import Observation
 from stagesvc.reports.charts.canvas import picture
+from stagesvc.reports.document import render_document
 from stagesvc.reports.questions import report_of
-from stagesvc.reports.templating import of_question, render
+from stagesvc.reports.templating import of_question
 from stagesvc.settings import flag_words
 from stagesvc.stats.question import AnyPlan
 from stagesvc.stats.questions import question_of
+
+MOST_RAW_VALUES = 2_000
+_NOTED = ("noted", "confirmed", "renamed", "restored")
+
+
+@dataclass(frozen=True)
+class _Batch:
+    """A run of observations that one person recorded on one day, from one file or by hand."""
+
+    day: str
+    by: str
+    filename: str | None
+    observations: list[Observation]
 
 
 def render_report(archive: Archive) -> str:
@@ -17,19 +33,33 @@ def render_report(archive: Archive) -> str:
     protocol, decision = archive.protocol, archive.decision
     question = report_of(protocol.plan)
     changes = [narrate(entry) for entry in archive.history if entry.amendment]
-    return render(
+    return render_document(
         of_question(protocol.plan, "report"),
-        style=REPORT_STYLE.text,
-        policy=policies.self_contained(REPORT_STYLE),
+        archive.name,
+        "Report" if decision else "Protocol",
+        objective=protocol.objective,
         status=replay.status,
         protocol=protocol,
         plan=protocol.plan,
         decision=decision,
         changes=changes,
+        notes=[narrate(entry) for entry in archive.history if entry.kind in _NOTED],
+        batches=_batches(replay) if decision else [],
         power=picture(question.power_chart(protocol.plan, protocol.unit)),
         command=plan_command(protocol.plan),
         **question.report_context(replay),
     )
+
+
+def _batches(replay: Replay) -> list[_Batch]:
+    if len(replay.archive.observations) > MOST_RAW_VALUES:
+        return []
+    by_id = {each.id: each for each in replay.observations()}
+    runs = groupby(filter(ids_of, replay.archive.history), lambda e: (e.at[:10], e.by, e.filename))
+    return [
+        _Batch(*origin, [by_id[id] for entry in entries for id in ids_of(entry)])
+        for origin, entries in runs
+    ]
 
 
 def plan_command(plan: AnyPlan) -> list[str]:

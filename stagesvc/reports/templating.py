@@ -7,11 +7,12 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from stagesvc import names, number_formatting
 from stagesvc.documents import OfAQuestion
 from stagesvc.reports import labels
+from stagesvc.reports.wide_tables import with_stacking
 from stagesvc.version import __version__
 
 
 def render(template: str, /, **context: object) -> str:
-    return _ENVIRONMENT.get_template(template).render(context)
+    return with_stacking(_ENVIRONMENT.get_template(template).render(context))
 
 
 def address(experiment: str, page: str = "", **query: object) -> str:

@@ -4,7 +4,6 @@ from starlette.responses import HTMLResponse, Response
 
 from stagesvc.errors import ConflictError, StagesvcError
 from stagesvc.reports import policies
-from stagesvc.reports.assets import REPORT_STYLE
 from stagesvc.reports.templating import address
 from stagesvc.web.experiment_pages import download
 from stagesvc.web.page_request import REFUSALS, Page, PageRequest
@@ -35,7 +34,7 @@ def _finalize(visit: PageRequest) -> Response:
 def _report(visit: PageRequest) -> Response:
     toolbar = render("report/toolbar.html", name=visit.name)
     page = visit.service.report(visit.name).replace("<body>", f"<body>\n{toolbar}", 1)
-    return HTMLResponse(page, headers=policies.headers(policies.self_contained(REPORT_STYLE)))
+    return HTMLResponse(page, headers=policies.headers(policies.of_document(page)))
 
 
 def _report_file(visit: PageRequest) -> Response:

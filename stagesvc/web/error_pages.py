@@ -31,7 +31,7 @@ def refusal_page(error: StagesvcError, method: str) -> Response:
         was_form=method == "POST",
         style=PAGE_STYLE.text,
     )
-    headers = policies.headers(policies.self_contained(PAGE_STYLE))
+    headers = policies.headers(policies.of_document(page))
     return HTMLResponse(page, error.http_status, headers)
 
 

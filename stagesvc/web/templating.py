@@ -2,6 +2,7 @@
 
 from stagesvc.reports.assets import BASE_STYLE, Asset
 from stagesvc.reports.templating import make_environment
+from stagesvc.reports.wide_tables import with_stacking
 
 PAGE_STYLE = Asset((BASE_STYLE, "web/static/pages.css"), "text/css")
 ENTRY_SCRIPT = Asset(("web/static/entry.js",), "text/javascript")
@@ -11,4 +12,4 @@ _ENVIRONMENT.globals.update(STYLE_SHEET=PAGE_STYLE.address, ENTRY_SCRIPT=ENTRY_S
 
 
 def render(template: str, /, **context: object) -> str:
-    return _ENVIRONMENT.get_template(template).render(context)
+    return with_stacking(_ENVIRONMENT.get_template(template).render(context))

@@ -58,7 +58,7 @@ def test_a_two_way_study_is_planned_and_shown_as_a_grid(site, client, name):
     page = form.send(factors=factors, delta="0.3", delta_star="1", margins="temp = 0.5, 1.5")
     page = page.send(to="/plan/create", name=name)
     assert [effect.delta for effect in site.lab.status(name).plan.effects] == [0.5, 0.3, 0.3]
-    assert {"class": "grid"} in page.all("table") and len(page.all("progress")) == 6
+    assert "grid" in page.all("table")[0]["class"] and len(page.all("progress")) == 6
 
 
 def test_progress_and_budget_advice(site, client, study):

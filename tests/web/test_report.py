@@ -26,7 +26,7 @@ def test_the_solvent_report_has_the_papers_figures_and_every_part(lab):
     decision = lab.finalize("solvents")
     source = lab.report("solvents")
     report = Html(source)
-    parts = "verdict spread data pairs plan warnings changes methods reproduce"
+    parts = "verdict spread data pairs plan warnings changes methods reproduce values sign-off"
     assert [section["id"] for section in report.all("section")] == parts.split()
     assert report.text.index(decision.conclusions[0]) < report.text.index("35.98")
     for figure in ("97.192", "95.381", "95.391", "97.547", "0.6607 to 1.265", "0.00815", "25.99"):

@@ -2,6 +2,8 @@
 
 import base64
 import io
+import re
+import textwrap
 import threading
 import warnings
 from collections.abc import Callable, Sequence
@@ -12,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from stagesvc.experiments.outputs import ChartFormat
 
 if TYPE_CHECKING:
-    from matplotlib.figure import FigureBase
+    from matplotlib.figure import Figure, FigureBase
 
 
 # Hues that stay apart under colour blindness (Okabe & Ito). Shape always says the same again.
@@ -27,7 +29,11 @@ COOL_TINT = "#e3eff7"
 WARM_TINT = "#fbebdd"
 
 WIDTH = 7.2
+_NARROW_WIDTH = 3.5  # fits a phone with the letters at their own size
 _PIXELS_AN_INCH = 96
+_DPI = 100
+_HEAVIEST_DRAWN_TWICE = 100_000  # bytes
+_POSITION = re.compile(rb' [dxy]="[^"]*"')
 _FONT = "DejaVu Sans"  # comes with matplotlib
 _FALLBACK_FONTS = (
     "Noto Sans CJK SC",
@@ -81,35 +87,56 @@ class Chart:
     height: float
     """In inches."""
     draw: Callable[["FigureBase"], None]
+    narrow_height: float | None = None
+    """On a phone, if it needs more than the usual room for wrapped names and legends."""
+
+    def height_at(self, width: float) -> float:
+        return self.height if width == WIDTH else self.narrow_height or 0.4 + 1.15 * self.height
 
 
 @dataclass(frozen=True)
-class Picture:
-    """A chart as an <img> takes it."""
-
+class Image:
     source: str
-    description: str
     width: int
     height: int
 
 
+@dataclass(frozen=True)
+class Picture:
+    """A chart as a page takes it: drawn once for paper and large screens, and once for phones."""
+
+    description: str
+    wide: Image
+    narrow: Image | None
+    """None for a drawing too heavy to carry twice; a phone scrolls it sideways."""
+
+
 def picture(chart: Chart) -> Picture:
-    content = base64.b64encode(render([chart], "svg", titled=False)).decode()
-    return Picture(
-        source=f"data:image/svg+xml;base64,{content}",
-        description=chart.description,
-        width=round(WIDTH * _PIXELS_AN_INCH),
-        height=round(chart.height * _PIXELS_AN_INCH),
-    )
+    def image(width: float) -> Image:
+        svg = _compact(render([chart], "svg", titled=False, width=width))
+        content = base64.b64encode(svg).decode()
+        pixels = (round(inches * _PIXELS_AN_INCH) for inches in (width, chart.height_at(width)))
+        return Image(f"data:image/svg+xml;base64,{content}", *pixels)
+
+    wide = image(WIDTH)
+    is_light = len(wide.source) <= _HEAVIEST_DRAWN_TWICE
+    return Picture(chart.description, wide, image(_NARROW_WIDTH) if is_light else None)
 
 
-def render(charts: Sequence[Chart], format: ChartFormat, *, titled: bool = True) -> bytes:
+def is_narrow(figure: "FigureBase") -> bool:
+    """Whether this is the drawing for a phone."""
+    return figure.get_window_extent().width < 1.2 * _NARROW_WIDTH * _DPI
+
+
+def render(
+    charts: Sequence[Chart], format: ChartFormat, *, titled: bool = True, width: float = WIDTH
+) -> bytes:
     """The charts, one under another."""
     from matplotlib import style
     from matplotlib.figure import Figure
     from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-    heights = [chart.height + 0.6 * titled for chart in charts]
+    heights = [chart.height_at(width) + 0.6 * titled for chart in charts]
     margin = 0.1 if titled else 0.04
     file = io.BytesIO()
     settings = {**_STYLE, "font.family": list(_fonts())}
@@ -117,16 +144,38 @@ def render(charts: Sequence[Chart], format: ChartFormat, *, titled: bool = True)
         # An SVG leaves its letters to the viewer's fonts; for the others, see `drawable`.
         warnings.filterwarnings("ignore", r"Glyph \d+ .*missing|Matplotlib currently does not")
         layout = ConstrainedLayoutEngine(w_pad=margin, h_pad=margin)
-        figure = Figure(figsize=(WIDTH, sum(heights)), layout=layout)
+        figure = Figure(figsize=(width, sum(heights)), dpi=_DPI, layout=layout)
         parts = figure.subfigures(len(charts), squeeze=False, height_ratios=heights)
         for chart, part in zip(charts, parts.flat, strict=True):
             if titled:
                 part.suptitle(chart.title, x=0.015, ha="left", size=12, weight="bold")
             chart.draw(part)
+        if is_narrow(figure):
+            _thin_out(figure)
         figure.savefig(file, format=format, dpi=200, metadata=_metadata(charts, format))
     if format == "svg":
         return file.getvalue().replace(b"</style>", _BROWSER_FONTS + b"</style>", 1)
     return file.getvalue()
+
+
+def _compact(svg: bytes) -> bytes:
+    """Positions to a tenth of a point, and no indents, to keep a report small."""
+
+    def short(position: re.Match[bytes]) -> bytes:
+        rounded = re.sub(rb"\d+\.\d+", lambda n: b"%g" % round(float(n[0]), 1), position[0])
+        return re.sub(rb"\s+", b" ", rounded)
+
+    tags = re.sub(rb"<(?:path|use) [^>]*>", lambda tag: _POSITION.sub(short, tag[0]), svg)
+    return re.sub(rb">\n\s*<", b"><", tags)
+
+
+def _thin_out(figure: "Figure") -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    for axes in figure.axes:
+        axes.set_xlabel(textwrap.fill(axes.get_xlabel(), 32))
+        if isinstance(locator := axes.xaxis.get_major_locator(), MaxNLocator):
+            locator.set_params(nbins=4)
 
 
 def drawable(name: str) -> str:

@@ -1,6 +1,7 @@
 """What the charts share: axes for numbers of any size, rows for names of any length, legends."""
 
 import math
+import textwrap
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -8,7 +9,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Self
 
 from stagesvc.number_formatting import exact
-from stagesvc.reports.charts.canvas import COOL_TINT, WARM_TINT
+from stagesvc.reports.charts.canvas import COOL_TINT, WARM_TINT, is_narrow
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -79,7 +80,10 @@ def rows_height(count: int, each: float = 0.3) -> float:
 def name_rows(axes: "Axes", labels: Sequence[str]) -> None:
     """Row 0 is at the top. Of many rows, only some are named."""
     rows = range(0, len(labels), math.ceil(len(labels) / MOST_NAMED_ROWS))
-    axes.set_yticks(rows, [labels[row] for row in rows])
+    if is_narrow(axes.figure):
+        axes.set_yticks(rows, [_in_two_lines(labels[row]) for row in rows], size=9, linespacing=1)
+    else:
+        axes.set_yticks(rows, [labels[row] for row in rows])
     axes.set_ylim(len(labels) - 0.5, -0.5)
     axes.tick_params(axis="y", length=3 if rows.step > 1 else 0, pad=6)
     axes.spines["left"].set_visible(False)
@@ -100,12 +104,12 @@ def strokes(
 
 
 def add_legend(figure: "FigureBase", entries: Mapping[str, "Artist"]) -> None:
-    columns = min(len(entries), 4)
+    most = 4 if not is_narrow(figure) else 2 if max(map(len, entries), default=0) <= 17 else 1
     figure.legend(
         list(entries.values()),
         list(entries),
         loc="outside lower center",
-        ncols=columns,
+        ncols=min(len(entries), most),
         columnspacing=1.4,
         handletextpad=0.6,
     )
@@ -118,6 +122,13 @@ def margin_legend() -> dict[str, "Artist"]:
         "Does not matter (up to δ)": Patch(color=COOL_TINT),
         "Must be detected (from δ*)": Patch(color=WARM_TINT),
     }
+
+
+def _in_two_lines(label: str) -> str:
+    if sum(map(_breadth, label)) <= 13:
+        return label
+    wrapped = (textwrap.wrap(label, width) for width in range(len(label) // 2, len(label) + 1))
+    return "\n".join(next(lines for lines in wrapped if len(lines) <= 2))
 
 
 def _breadth(letter: str) -> float:
