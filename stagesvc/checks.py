@@ -55,16 +55,20 @@ def positive(value: object, field: str, label: str | None = None) -> float:
     return result
 
 
-def whole(value: object, field: str, low: int, high: int) -> int:
+def integer(value: object, field: str) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise InputError(
             f"{mention(field)} must be a whole number, not {quoted(value)}.", field=field
         )
-    if not low <= int(value) <= high:
+    return int(value)
+
+
+def whole(value: object, field: str, low: int, high: int) -> int:
+    if not low <= (result := integer(value, field)) <= high:
         raise LimitError(
             f"{mention(field)} must be from {low:,} to {high:,}, not {quoted(value)}.", field=field
         )
-    return int(value)
+    return result
 
 
 def alpha(value: object) -> float:

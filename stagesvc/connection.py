@@ -34,7 +34,7 @@ def connect(
         from stagesvc.http.client.client import Client
 
         secret = token or os.environ.get("STAGESVC_TOKEN") or None
-        return Client(path_or_url, token=secret, timeout=timeout)
+        return Client(path_or_url, token=secret, timeout=timeout)  # type: ignore[abstract]
     return open_database(path_or_url, actor)
 
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from stagesvc.errors import InputError, LimitError
+from stagesvc.errors import InputError, LimitError, NotFoundError
 from stagesvc.limits import MAX_NAME_LENGTH
 from stagesvc.settings import literal
 
@@ -71,6 +71,18 @@ def refuse_invisible(name: str, what: str, field: str) -> str:
 def fits_a_url(name: str) -> bool:
     """Whether the name can be one part of a path, and lead nowhere else."""
     return "/" not in name and name not in ("", ".", "..")
+
+
+def findable_name(name: object) -> str:
+    """An experiment's name to look up. One that no experiment can have is refused unasked."""
+    text = tidy(str(name))
+    if len(text) <= MAX_NAME_LENGTH and is_printable(text) and fits_a_url(text):
+        return text
+    raise NotFoundError(
+        f"There is no experiment {quoted(text)}: a name has 1 to {MAX_NAME_LENGTH} printable "
+        "characters, and no '/'. `stagesvc list` shows the names.",
+        field="name",
+    )
 
 
 def match(name: str, known: Sequence[str]) -> int | None:

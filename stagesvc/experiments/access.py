@@ -78,7 +78,7 @@ def list_tokens(connection: Connection) -> tuple[Token, ...]:
 
 def revoke_token(connection: Connection, name: str) -> Token:
     known = tokens.by_name(connection)
-    if (row := known.get(tidy(name))) is None:
+    if (row := known.get(name := tidy(str(name)))) is None:
         raise NotFoundError(
             f"There is no token {quoted(name)}.{did_you_mean(name, known)} "
             "`stagesvc token list` shows them.",

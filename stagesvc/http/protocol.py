@@ -6,13 +6,12 @@ from http import HTTPStatus
 
 from stagesvc import errors, limits
 from stagesvc.errors import StagesvcError
-from stagesvc.experiments.results import Token
 from stagesvc.files.disk import check_size
-from stagesvc.stats.design import TableRow
 
 API = "/api/v1"
 RESTORE_PATH = "/restorations"
 JSON = "application/json"
+FILE = "application/octet-stream"
 PROBLEM_JSON = "application/problem+json"
 KEY_HEADER = "Idempotency-Key"
 VERSION_HEADER = "Stagesvc-Version"
@@ -26,16 +25,6 @@ _BY_CODE = {
     for kind in vars(errors).values()
     if isinstance(kind, type) and issubclass(kind, StagesvcError)
 }
-
-
-@dataclass(frozen=True)
-class TokenList:
-    tokens: tuple[Token, ...]
-
-
-@dataclass(frozen=True)
-class CriticalValues:
-    rows: tuple[TableRow, ...]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -26,11 +26,10 @@ from stagesvc.experiments.results import Entry, EntryKind, Protocol, Status, Sus
 from stagesvc.names import (
     clean_name,
     did_you_mean,
+    findable_name,
     fits_a_url,
-    is_printable,
     quoted,
     refuse_invisible,
-    tidy,
 )
 from stagesvc.stats.layout import Layout
 from stagesvc.stats.question import AnyDecision
@@ -103,8 +102,8 @@ class Ledger:
     @classmethod
     def open(cls, connection: Connection, name: str, *, lock: bool = False) -> Self:
         """With `lock`, other writers to this experiment wait until the transaction ends."""
-        name = tidy(str(name))
-        row = experiments.find(connection, name, lock=lock) if is_printable(name) else None
+        name = findable_name(name)
+        row = experiments.find(connection, name, lock=lock)
         if row is None:
             raise NotFoundError(
                 f"There is no experiment {quoted(name)}."

@@ -2,15 +2,15 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
-from functools import cache
 
 import anyio.to_thread
-from fastapi import FastAPI, Request, Response
+from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
+from starlette.requests import Request
+from starlette.responses import Response
 from starlette.routing import Route, compile_path
 from starlette.types import Receive, Scope, Send
 
-from stagesvc import documents
 from stagesvc.errors import (
     AuthenticationError,
     InputError,
@@ -18,45 +18,39 @@ from stagesvc.errors import (
     StorageError,
     UnavailableError,
 )
-from stagesvc.http import calculation_routes, experiment_routes, token_routes
-from stagesvc.http.operations import Download
+from stagesvc.http.operations import OPERATIONS
 from stagesvc.http.protocol import API
 from stagesvc.http.server import guards
 from stagesvc.http.server.bounded import BoundedService
 from stagesvc.http.server.endpoints import bearer_token, endpoint_of, identify
 from stagesvc.http.server.openapi import Health, describe_api
-from stagesvc.http.server.reference import reference_page
+from stagesvc.http.server.performing import Download
 from stagesvc.http.server.responses import refuse, respond
+from stagesvc.http.server.viewer import VIEWER_PATHS, viewer_file
 from stagesvc.http.server.workers import Capacity
 from stagesvc.names import quoted
 from stagesvc.version import __version__
 from stagesvc.web.app import create_pages
 from stagesvc.web.sessions import secret_of
 
-OPERATIONS = (
-    *experiment_routes.routes.operations,
-    *calculation_routes.planning.operations,
-    *calculation_routes.analyses.operations,
-    *token_routes.routes.operations,
-)
-_ROOT_PATHS = ("/health", "/docs", "/openapi.json")
+_ROOT_PATHS = ("/health", "/openapi.json", *VIEWER_PATHS)
 
 
-def create_app(location: str | None, capacity: Capacity | None = None) -> FastAPI:
+def create_app(location: str | None, capacity: Capacity | None = None) -> Starlette:
     capacity = capacity or Capacity.from_environment()
     service = BoundedService(location, capacity)
 
     @asynccontextmanager
-    async def lifespan(_app: FastAPI) -> AsyncIterator[None]:
+    async def lifespan(_app: Starlette) -> AsyncIterator[None]:
         # Each computation, running or queued, holds a thread; logging keeps all the usual ones.
         threads = anyio.to_thread.current_default_thread_limiter()
         threads.total_tokens += capacity.slots + capacity.queue
         with service:
             yield
 
-    # The routes leave all checking to the service, so FastAPI cannot work out their description.
-    app = FastAPI(openapi_url=None, redirect_slashes=False, lifespan=lifespan)
-    for operation in OPERATIONS:
+    app = Starlette(lifespan=lifespan)
+    app.router.redirect_slashes = False
+    for operation in OPERATIONS.values():
         app.add_route(API + operation.path, endpoint_of(operation, service), [operation.method])
     _add_root_routes(app, service)
     for path in ("/api", "/api/{rest:path}", *_ROOT_PATHS):
@@ -70,7 +64,7 @@ def create_app(location: str | None, capacity: Capacity | None = None) -> FastAP
     return app
 
 
-def _add_root_routes(app: FastAPI, service: BoundedService) -> None:
+def _add_root_routes(app: Starlette, service: BoundedService) -> None:
     async def health(_request: Request) -> Response:
         try:
             with suppress(AuthenticationError):  # a refusal shows as well that the database answers
@@ -81,24 +75,16 @@ def _add_root_routes(app: FastAPI, service: BoundedService) -> None:
             raise UnavailableError(
                 "The database does not answer. The server's log says why."
             ) from error
-        answer = Health(status="ok", database="ok", version=__version__)
-        return respond(Download(documents.encode(answer).encode() + b"\n", "json"))
+        return respond(Download.of(Health(status="ok", database="ok", version=__version__)))
 
     async def description(request: Request) -> Response:
         await identify(service, bearer_token(request) or secret_of(request))
-        format = "html" if request.scope["path"].endswith("/docs") else "json"
-        return respond(await run_in_threadpool(_description, format))
+        if (path := request.scope["path"]) in VIEWER_PATHS:
+            return viewer_file(path)
+        return respond(Download.of(await run_in_threadpool(describe_api)))
 
-    app.add_route("/health", health)
-    app.add_route("/docs", description)
-    app.add_route("/openapi.json", description)
-
-
-@cache
-def _description(format: str) -> Download:
-    document = describe_api(OPERATIONS)
-    text = reference_page(document) if format == "html" else documents.encode(document)
-    return Download(text.encode(), format)
+    for path in _ROOT_PATHS:
+        app.add_route(path, health if path == "/health" else description)
 
 
 class _NoRoute:
@@ -112,7 +98,9 @@ class _NoRoute:
         if path != "/health":
             await identify(self._service, bearer_token(Request(scope)))
         allowed = ["GET"] * (path in _ROOT_PATHS) + [
-            each.method for each in OPERATIONS if compile_path(API + each.path)[0].match(path)
+            each.method
+            for each in OPERATIONS.values()
+            if compile_path(API + each.path)[0].match(path)
         ]
         if not allowed:
             raise NotFoundError(f"There is no route {quoted(path, 200)}. /docs lists them.")

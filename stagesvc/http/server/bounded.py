@@ -2,30 +2,22 @@
 
 from collections.abc import Callable
 from operator import methodcaller
-from typing import Any, TypeVar, cast
+from typing import TypeVar
 
-from stagesvc.connection import open_database
 from stagesvc.experiments.local import LocalService
-from stagesvc.experiments.results import Status
+from stagesvc.http.declaration import Operation
+from stagesvc.http.operations import BY_METHOD
 from stagesvc.http.server.workers import Capacity, Job, Workers
+from stagesvc.reports.report import render_report
 
-_Method = TypeVar("_Method", bound=Callable[..., Any])
 _Result = TypeVar("_Result")
-
-
-def _in_worker(method: _Method) -> _Method:
-    def delegate(self: "BoundedService", /, *arguments: object, **keywords: object) -> object:
-        keywords.pop("progress", None)  # a callback cannot cross to another process
-        return self.in_worker(methodcaller(method.__name__, *arguments, **keywords))
-
-    return cast(_Method, delegate)
 
 
 class BoundedService(LocalService):
     """The API and the pages share one, and with it the slots, the queue and the deadline."""
 
     def __init__(self, location: str | None, capacity: Capacity) -> None:
-        vars(self).update(vars(open_database(location)))
+        super().__init__(location, render_report)
         self._workers = Workers(location, capacity)
 
     def in_worker(self, job: Job[_Result]) -> _Result:
@@ -35,24 +27,17 @@ class BoundedService(LocalService):
         self._workers.close()
         super().close()
 
-    def status(self, name: str, *, budget: int | None = None) -> Status:
-        if budget is None:
-            return super().status(name)
-        return cast(Status, self.in_worker(methodcaller("status", name, budget=budget)))
 
-    plan = _in_worker(LocalService.plan)
-    simulate = _in_worker(LocalService.simulate)
-    table = _in_worker(LocalService.table)
-    describe = _in_worker(LocalService.describe)
-    analyze = _in_worker(LocalService.analyze)
-    compare = _in_worker(LocalService.compare)
-    anom = _in_worker(LocalService.anom)
-    create = _in_worker(LocalService.create)
-    import_file = _in_worker(LocalService.import_file)
-    outlook = _in_worker(LocalService.outlook)
-    finalize = _in_worker(LocalService.finalize)
-    verify = _in_worker(LocalService.verify)
-    sheet = _in_worker(LocalService.sheet)
-    export = _in_worker(LocalService.export)
-    restore = _in_worker(LocalService.restore)
-    report = _in_worker(LocalService.report)
+def _bounded(operation: Operation) -> Callable[..., object]:
+    def method(self: BoundedService, /, *arguments: object, **keywords: object) -> object:
+        if not operation.takes_long(keywords):
+            return getattr(LocalService, operation.calls)(self, *arguments, **keywords)
+        keywords.pop("progress", None)  # a callback cannot cross to another process
+        return self.in_worker(methodcaller(operation.calls, *arguments, **keywords))
+
+    return method
+
+
+for _operation in BY_METHOD.values():
+    if _operation.computes:
+        setattr(BoundedService, _operation.calls, _bounded(_operation))

@@ -13,9 +13,10 @@ from starlette.responses import Response
 
 from stagesvc.errors import InputError, NotFoundError, StagesvcError
 from stagesvc.experiments.access import Identity
-from stagesvc.http.operations import Operation, Received
+from stagesvc.http.declaration import Operation
 from stagesvc.http.protocol import JSON, KEY_HEADER
 from stagesvc.http.server.bounded import BoundedService
+from stagesvc.http.server.performing import Received, perform
 from stagesvc.http.server.responses import respond
 
 _LARGEST_BODY_IN_A_THREAD = 64 * 1024  # decoding more would keep other requests waiting
@@ -34,8 +35,8 @@ def endpoint_of(
             raise NotFoundError("No experiment has '/' in its name. Check the name.", field="name")
         received = await _receive(request, operation)
         acting = service.acting_as(identity.name)
-        job = partial(operation.perform, received)
-        if operation.in_worker or len(received.content) > _LARGEST_BODY_IN_A_THREAD:
+        job = partial(perform, operation.id, received)
+        if operation.computes is True or len(received.content) > _LARGEST_BODY_IN_A_THREAD:
             download = await run_in_threadpool(acting.in_worker, job)
         else:
             download = await run_in_threadpool(job, acting)
@@ -55,15 +56,16 @@ def bearer_token(request: Request) -> str | None:
 
 async def _receive(request: Request, operation: Operation) -> Received:
     query = request.query_params.multi_items() if request.scope["query_string"] else []
-    received = Received(path=request.path_params, query=query, key=request.headers.get(KEY_HEADER))
+    key, agent = request.headers.get(KEY_HEADER), request.headers.get("user-agent")
+    received = Received(path=request.path_params, query=query, key=key, agent=agent)
     if operation.method == "GET":
         return received
     media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
-    if operation.takes_file and media_type == "multipart/form-data":
+    if operation.file_parameter and media_type == "multipart/form-data":
         content, filename = await _uploaded_file(request)
         return replace(received, content=content, filename=filename, is_file=True)
     content = b"".join([chunk async for chunk in request.stream()])
-    is_file = operation.takes_file and (
+    is_file = operation.file_parameter is not None and (
         operation.body is None
         or "format" in request.query_params
         or not (media_type == JSON or _NAMES_ITS_DATA.match(content, 0, _LARGEST_BODY_IN_A_THREAD))

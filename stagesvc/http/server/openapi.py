@@ -1,26 +1,21 @@
 """The OpenAPI document, from the operations and the types of their requests and results."""
 
-import inspect
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, get_args, get_origin, get_type_hints
+from functools import cache
+from typing import Literal
 
-import msgspec
-from typing_extensions import is_typeddict
-
-from stagesvc.documents import OfAQuestion, variants
-from stagesvc.http.decoding import kinds_of
-from stagesvc.http.operations import Download, Operation
-from stagesvc.http.protocol import API, JSON, KEY_HEADER, PROBLEM_JSON, Problem
+from stagesvc.http.declaration import Operation
+from stagesvc.http.operations import OPERATIONS, TOPICS
+from stagesvc.http.protocol import API, FILE, JSON, KEY_HEADER, PROBLEM_JSON, Problem
+from stagesvc.http.server.schemas import Document, Schemas
 from stagesvc.settings import declared
 from stagesvc.version import __version__
 from stagesvc.web.downloads import MEDIA_TYPES
 
-Document = dict[str, Any]
-
 _INTRODUCTION = (
     "Plan, record and decide two-stage studies. Fields are named as the flags of the command line "
-    "are, and the answers are what ``json`` prints. Once a token has been issued, every route but "
+    "are, and the answers are what `--json` prints. Once a token has been issued, every route but "
     "/health needs one, as `Authorization: Bearer TOKEN`."
 )
 _ERRORS = {
@@ -33,10 +28,9 @@ _ERRORS = {
     500: "The database cannot be used, or the server met a fault of its own.",
     503: "The database is out of reach or the server is busy. Try again after Retry-After seconds.",
 }
-_SCHEMAS = "#/components/schemas/"
 _FILE = {"type": "string", "format": "binary"}
 _FILE_BODIES = {
-    "application/octet-stream": {"schema": _FILE},
+    FILE: {"schema": _FILE},
     "multipart/form-data": {
         "schema": {"type": "object", "properties": {"file": _FILE}, "required": ["file"]}
     },
@@ -56,24 +50,32 @@ class Health:
     version: str
 
 
-def describe_api(operations: Sequence[Operation]) -> Document:
-    bodies = _Schemas(each.body for each in operations if each.body)
-    queries = _Schemas(each.query for each in operations)
-    results = [kind for each in operations for kind in _result_types(each)]
-    answers = _Schemas([Health, Problem, *results])
-    problem = {PROBLEM_JSON: {"schema": answers.of(Problem)}}
+@cache
+def describe_api() -> Document:
+    operations = OPERATIONS.values()
+    results = [kind for each in operations for kind in each.results]
+    schemas = Schemas([Health, Problem, *results], [each.body for each in operations if each.body])
+    queries = Schemas([], [each.query for each in operations])
+    problem = {PROBLEM_JSON: {"schema": schemas.of(Problem)}}
     errors = {str(status): {"$ref": f"#/components/responses/{status}"} for status in _ERRORS}
 
     paths: Document = {}
-    for operation in operations:
-        entry = _heading(operation) | {
-            "parameters": _parameters(operation, queries.fields_of(operation.query)),
-            "responses": {str(operation.status): _success(operation, answers), **errors},
-        }
-        if operation.method == "POST":
-            entry["requestBody"] = _request_body(operation, bodies)
-        paths.setdefault(API + operation.path, {})[operation.method.lower()] = entry
-    healthy = {"description": "It does.", "content": {JSON: {"schema": answers.of(Health)}}}
+    for topic, members in TOPICS.items():
+        for operation in members:
+            summary, _, more = operation.description.partition(". ")
+            entry: Document = {
+                "operationId": operation.id,
+                "tags": [topic],
+                "summary": summary.rstrip(".") + ".",
+                "description": f"{more} Needs the role {operation.role}.".strip(),
+                "x-role": operation.role,
+                "parameters": _parameters(operation, queries.body_of(operation.query)),
+                "responses": {str(operation.status): _success(operation, schemas), **errors},
+            }
+            if operation.method == "POST":
+                entry["requestBody"] = _request_body(operation, schemas)
+            paths.setdefault(API + operation.path, {})[operation.method.lower()] = entry
+    healthy = {"description": "It does.", "content": {JSON: {"schema": schemas.of(Health)}}}
     paths["/health"] = {
         "get": {
             "operationId": "health",
@@ -90,58 +92,13 @@ def describe_api(operations: Sequence[Operation]) -> Document:
         "security": [{"token": []}, {}],
         "paths": paths,
         "components": {
-            "schemas": dict(sorted((bodies.named | answers.named).items())),
+            "schemas": dict(sorted(schemas.named.items())),
             "responses": {
                 str(status): {"description": text, "content": problem}
                 for status, text in _ERRORS.items()
             },
             "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
         },
-    }
-
-
-class _Schemas:
-    """The schemas of some types. A request refuses unknown fields; an answer may gain some."""
-
-    def __init__(self, kinds: Iterable[Any]) -> None:
-        kinds = list(dict.fromkeys(kinds))
-        if not all(map(is_typeddict, kinds)):
-            kinds += [
-                each for kind in OfAQuestion.__subclasses__() for each in variants(kind).values()
-            ]
-        references, self.named = msgspec.json.schema_components(
-            kinds, schema_hook=_any_variant, ref_template=_SCHEMAS + "{name}"
-        )
-        self._references = dict(zip(kinds, references, strict=True))
-        for kind in filter(is_typeddict, kinds):
-            self.named[kind.__name__]["additionalProperties"] = False
-            for name, setting in declared(kind).items():
-                self.fields_of(kind)[name]["description"] = setting.description
-
-    def of(self, kind: type) -> Document:
-        return dict(self._references[kind])
-
-    def fields_of(self, kind: type) -> Document:
-        return dict(self.named[kind.__name__]["properties"])
-
-
-def _any_variant(kind: type[OfAQuestion]) -> Document:
-    return {"anyOf": [{"$ref": _SCHEMAS + each.__name__} for each in variants(kind).values()]}
-
-
-def _result_types(operation: Operation) -> list[Any]:
-    result = get_type_hints(operation.handler)["return"]
-    return [member for member in get_args(result) or [result] if member is not Download]
-
-
-def _heading(operation: Operation) -> Document:
-    summary, _, more = (inspect.getdoc(operation.handler) or "").partition(". ")
-    return {
-        "operationId": operation.handler.__name__,
-        "tags": [operation.topic],
-        "summary": summary.rstrip(".") + ".",
-        "description": f"{more} Needs the role {operation.role}.".strip(),
-        "x-role": operation.role,
     }
 
 
@@ -155,9 +112,9 @@ def _parameters(operation: Operation, query: Document) -> list[Document]:
         for name, details in in_path.items()
         if f"{{{name}}}" in operation.path
     ]
-    for name, field in query.items():
+    for name, field in query["properties"].items():
         schema = field.get("anyOf", [field])[0]  # a query has no null
-        is_json = get_origin(kinds_of(operation.query)[name]) is Mapping
+        is_json = declared(operation.query)[name].members(Mapping) is not None
         parameters.append(
             {"name": name, "in": "query", "description": field.get("description", "")}
             | ({"content": {JSON: {"schema": schema}}} if is_json else {"schema": schema})
@@ -165,17 +122,17 @@ def _parameters(operation: Operation, query: Document) -> list[Document]:
     return [*parameters, _KEY] if operation.keyed else parameters
 
 
-def _request_body(operation: Operation, bodies: _Schemas) -> Document:
-    files = _FILE_BODIES if operation.takes_file else {}
+def _request_body(operation: Operation, bodies: Schemas) -> Document:
+    files = _FILE_BODIES if operation.file_parameter else {}
     if operation.body is None:
         return {"required": True, "content": files}
     fields = {"schema": bodies.of(operation.body), "example": operation.example}
-    is_required = bool(files) or bool(bodies.named[operation.body.__name__].get("required"))
+    is_required = bool(files) or bool(bodies.body_of(operation.body).get("required"))
     return {"required": is_required, "content": {JSON: fields, **files}}
 
 
-def _success(operation: Operation, answers: _Schemas) -> Document:
+def _success(operation: Operation, answers: Schemas) -> Document:
     content: Document = {MEDIA_TYPES[format]: {"schema": _FILE} for format in operation.formats}
-    if schemas := [answers.of(kind) for kind in _result_types(operation)]:
+    if schemas := [answers.of(kind) for kind in operation.results]:
         content[JSON] = {"schema": schemas[0] if len(schemas) == 1 else {"anyOf": schemas}}
     return {"description": "Done.", "content": content}

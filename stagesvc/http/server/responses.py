@@ -5,8 +5,8 @@ import json
 from starlette.responses import Response
 
 from stagesvc.errors import StagesvcError
-from stagesvc.http.operations import Download
 from stagesvc.http.protocol import PROBLEM_JSON, VERSION_HEADER, problem_of
+from stagesvc.http.server.performing import Download
 from stagesvc.version import __version__
 from stagesvc.web.downloads import MEDIA_TYPES, disposition
 

@@ -7,15 +7,16 @@ from contextlib import closing, suppress
 from typing import Any
 
 import uvicorn
-from fastapi import FastAPI
+from starlette.applications import Starlette
 
 from stagesvc import checks
-from stagesvc.connection import open_database
 from stagesvc.errors import ConflictError, InputError
+from stagesvc.experiments.local import LocalService
 from stagesvc.http.protocol import is_loopback
 from stagesvc.http.server.app import create_app
 from stagesvc.http.server.workers import Capacity
 from stagesvc.names import quoted
+from stagesvc.reports.report import render_report
 
 _MOST_WORKERS = 64
 _BACKLOG = 2048
@@ -39,7 +40,7 @@ def serve(
     port = checks.whole(port, "port", 0, 2**16 - 1)
     workers = checks.whole(workers, "workers", 1, _MOST_WORKERS)
     capacity = Capacity.from_environment()
-    with open_database(location) as service:
+    with LocalService(location, render_report) as service:
         has_tokens, label = bool(service.tokens()), service.database.label
     if not (has_tokens or is_loopback(host)):
         raise ConflictError(
@@ -63,7 +64,7 @@ def serve(
             uvicorn.run(factory, factory=True, fd=listener.fileno(), workers=workers, **_UVICORN)
 
 
-def _app_of_a_process() -> FastAPI:
+def _app_of_a_process() -> Starlette:
     return create_app(os.environ[_LOCATION_VARIABLE] or None)
 
 

@@ -15,11 +15,11 @@ from dataclasses import dataclass, fields
 from multiprocessing.connection import Connection
 from typing import Self, TypeVar, cast
 
-from stagesvc.connection import open_database
 from stagesvc.errors import InputError, LimitError, StagesvcError, UnavailableError
 from stagesvc.experiments.local import LocalService
 from stagesvc.http.protocol import COMPUTE_SECONDS, QUEUE_SECONDS
 from stagesvc.names import quoted
+from stagesvc.reports.report import render_report
 
 _Result = TypeVar("_Result")
 Job = Callable[[LocalService], _Result]
@@ -150,7 +150,7 @@ def _work(pipe: Connection, location: str | None) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # one slot, one core
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which ends us
     threading.Thread(target=_end_with_server, daemon=True).start()
-    with open_database(location) as service, suppress(EOFError, ConnectionError):
+    with LocalService(location, render_report) as service, suppress(EOFError, ConnectionError):
         while True:
             pipe.send(_outcome(service, *pipe.recv()))
 

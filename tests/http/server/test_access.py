@@ -8,7 +8,7 @@ from starlette.responses import Response
 
 from stagesvc.connection import connect
 from stagesvc.errors import AuthenticationError, ForbiddenError
-from stagesvc.http.server.app import OPERATIONS
+from stagesvc.http.operations import OPERATIONS
 from stagesvc.web.sessions import sign_in
 from tests.databases import empty_database
 from tests.servers import running_server
@@ -21,6 +21,11 @@ WRITES = {
     "/experiments/{name}/imports": "record",
     "/experiments/{name}/corrections": "record",
     "/experiments/{name}/voids": "record",
+    "/experiments/{name}/confirmations": "record",
+    "/experiments/{name}/notes": "record",
+    "/experiments/{name}/name": "manage",
+    "/experiments/{name}/archive": "manage",
+    "/experiments/{name}/deletion": "manage",
     "/experiments/{name}/decision": "manage",
     "/restorations": "manage",
     "/tokens": "manage",
@@ -59,7 +64,7 @@ def least_role(operation):
 @pytest.mark.parametrize("role", [None, *ROLES])
 def test_every_route_asks_for_its_role(guarded, role):
     with guarded.http(guarded.secrets.get(role)) as http:
-        for operation in OPERATIONS:
+        for operation in OPERATIONS.values():
             url = "/api/v1" + operation.path.format(name="trial", format="svg")
             # Whoever gets in is refused for the query, before any work is done.
             status = http.request(operation.method, f"{url}?unknown=1").status_code

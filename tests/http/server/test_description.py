@@ -1,7 +1,5 @@
 """/openapi.json and /docs."""
 
-import re
-
 import pytest
 import schemathesis
 
@@ -21,14 +19,13 @@ def test_the_document_is_valid_openapi(document):
     assert "Default: james" in request["properties"]["test"]["description"]
 
 
-def test_the_page_shows_every_route_and_loads_nothing(http, document):
-    response = http.get("/docs")
-    assert response.headers["content-security-policy"].startswith("default-src 'none'")
-    assert not re.search(r"<script|<link|src=|://", response.text)
-    for path, methods in document["paths"].items():
-        assert all(f"{method.upper()} {path}<" in response.text for method in methods)
-    targets = set(re.findall(r'href="#(\w+)"', response.text))
-    assert targets <= set(re.findall(r'id="(\w+)"', response.text))
+def test_a_fields_docstring_describes_it(document):
+    schemas = document["components"]["schemas"]
+    assert schemas["Problem"]["properties"]["detail"]["description"] == "The cause and the remedy."
+    described = {k: v for k, v in schemas["Status"]["properties"].items() if "description" in v}
+    assert described and described.items() <= schemas["Receipt"]["properties"].items()
+    assert "history" in schemas["VoidRequest"]["properties"]["reason"]["description"]
+    assert schemas["VoidRequest"]["required"] == ["id", "reason"]
 
 
 @pytest.mark.slow
@@ -40,10 +37,10 @@ def test_every_route_works_with_its_example_and_answers_as_described(database, d
         for path, methods in document["paths"].items()
         for method, operation in methods.items()
     }
-    first = ["create", "import_file", "sheet", "log", "correct", "void", "outlook"]
+    first = ["create", "import_file", "sheet", "log", "correct", "void", "confirm", "outlook"]
     with running_server(database) as server, server.http() as http:
 
-        def call(name, /, **query):
+        def call(name, experiment="solvents", /, **query):
             method, path, operation = routes.pop(name)
             bodies = operation.get("requestBody", {}).get("content", {})
             body = (
@@ -51,7 +48,7 @@ def test_every_route_works_with_its_example_and_answers_as_described(database, d
                 if "application/json" in bodies
                 else {"content": files.get(name)}
             )
-            url = path.format(name="solvents", format="svg")
+            url = path.format(name=experiment, format="svg")
             response = http.request(method, url, params=query, **body)
             assert response.is_success, response.text
             assert str(response.status_code) in operation["responses"]
@@ -65,6 +62,9 @@ def test_every_route_works_with_its_example_and_answers_as_described(database, d
         call("finalize")
         files["restore"] = call("export").content
         call("restore", name="copy")
+        call("rename", "copy")
+        call("archive", "solvents-2")
+        call("delete", "solvents-2")
         manager = http.post("/api/v1/tokens", json={"name": "manager", "role": "manage"}).json()
         http.headers["Authorization"] = f"Bearer {manager['token']}"
         for name in list(routes):

@@ -9,8 +9,8 @@ import pytest
 
 from stagesvc.connection import connect
 from stagesvc.errors import ConflictError, InputError
-from stagesvc.http.operations import Received
-from stagesvc.http.server.app import OPERATIONS
+from stagesvc.http.operations import OPERATIONS
+from stagesvc.http.server.performing import Received, perform
 from tests import solvents
 from tests.servers import running_server
 
@@ -31,13 +31,13 @@ def odd_requests(operation):
     example = json.dumps(operation.example).encode()
     for field in operation.query.__annotations__:
         for text in ODD_TEXT:
-            content = CSV if operation.takes_file else example
+            content = CSV if operation.file_parameter else example
             yield Received(
                 path=path,
                 query=[(field, text)],
                 key=None,
                 content=content,
-                is_file=operation.takes_file,
+                is_file=bool(operation.file_parameter),
             )
     for field in operation.body.__annotations__ if operation.body else ():
         for value in ODD_JSON:
@@ -50,10 +50,10 @@ def odd_requests(operation):
     "operation",
     [
         each
-        for each in OPERATIONS
+        for each in OPERATIONS.values()
         if "chart" not in each.path and (each.body or each.query.__annotations__)
     ],
-    ids=lambda each: each.handler.__name__,
+    ids=lambda each: each.id,
 )
 def test_an_odd_value_in_any_field_is_taken_or_refused(lab, operation):
     lab.create("solvents", **solvents.DESIGN)
@@ -61,7 +61,7 @@ def test_an_odd_value_in_any_field_is_taken_or_refused(lab, operation):
     refused = 0
     for received in odd_requests(operation):
         try:
-            assert operation.perform(received, lab).content
+            assert perform(operation.id, received, lab).content
         except (InputError, ConflictError):
             refused += 1
     assert refused

@@ -8,6 +8,7 @@ from urllib.parse import quote, unquote
 import pytest
 
 from stagesvc import documents
+from stagesvc.errors import InputError
 from tests import solvents
 
 API = "/api/v1"
@@ -192,3 +193,39 @@ def test_charts(http):
     assert http.post(f"{API}/plans/chart.png", json=DESIGN).content.startswith(b"\x89PNG")
     assert http.post(f"{API}/anom/chart.pdf", content=CSV).content.startswith(b"%PDF")
     problem(http.post(f"{API}/plans/chart.gif", json=DESIGN), 422)
+
+
+def test_the_version_that_would_read_an_export_in_part_is_not_given_one(http, trial):
+    url, released = url_of(trial, "/export"), {"User-Agent": "stagesvc/0.1.0"}
+    assert "Upgrade it" in problem(http.get(url, headers=released), 422)["detail"]
+    assert http.get(f"{url}?format=csv", headers=released).is_success
+    assert http.get(url_of(trial), headers=released).is_success
+
+
+def test_deleting_needs_a_confirmation_and_a_repeat_gets_the_first_answer(http, client, trial):
+    url, key = url_of(trial, "/deletion"), {"Idempotency-Key": trial}
+    for body in ({}, {"yes": False}, {"yes": "no"}, {"yes": 1}):
+        assert problem(http.post(url, json=body), 422)["field"] == "yes"
+    with pytest.raises(InputError, match="true or false"):
+        client.delete(trial, yes="no")
+    first = http.post(url, json={"yes": True}, headers=key)
+    assert http.post(url, json={"yes": True}, headers=key).content == first.content
+    assert http.get(f"{API}/deletions").json()["deletions"][-1] == first.json()
+    assert client.deletions()[-1].name == trial
+    problem(http.get(url_of(trial)), 404)
+
+
+def test_the_client_keeps_house_as_a_database_does(client, behind):
+    client.create("kept", groups=["A", "B"], delta=0.5, delta_star=1, z=1, objective="Assay drift")
+    client.log("kept", "A", 1.5, sample="S1", details={"operator": "night shift"})
+    client.confirm("kept", 1)
+    client.note("kept", "New column")
+    client.rename("kept", "kept & renamed")
+    assert client.archive("kept & renamed") == behind.status("kept & renamed")
+    assert client.list(search="assay column").experiments == ()
+    (found,) = client.list(search="assay column", archived=True).experiments
+    (stored,) = client.observations(found.name).observations
+    assert (stored.sample, stored.details) == ("S1", {"operator": "night shift"})
+    kinds = [entry.kind for entry in client.history(found.name).entries]
+    assert kinds[2:] == ["confirmed", "noted", "renamed", "archived"]
+    assert not client.archive(found.name, undo=True).archived

@@ -1,21 +1,21 @@
 """From a request's JSON or query string to the service's keywords.
 
 The service checks every value, so that a mistake gets the same message by any way in. Checked
-here is only what it forgives a Python caller: a switch that is not true or false, and a path.
+here is only what it forgives a Python caller: a switch that is not true or false, a path, and an
+unknown field of an observation.
 """
 
 import json
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
-from types import NoneType, UnionType
-from typing import Any, Union, get_args, get_origin, get_type_hints
+from typing import Any, get_args, get_origin
 
 from stagesvc import checks
 from stagesvc.errors import InputError
 from stagesvc.experiments.keywords import as_request
+from stagesvc.http.fields import NewObservation
 from stagesvc.names import listing, quoted
-from stagesvc.settings import PLURALS
+from stagesvc.settings import PLURALS, Setting, declared
 
 # Text in any of these would be a file's path to the service.
 _NEVER_A_PATH = {
@@ -47,37 +47,18 @@ def from_query(pairs: Iterable[tuple[str, str]], shape: type) -> dict[str, Any]:
     for key, text in pairs:
         name = key.replace("-", "_")
         texts.setdefault(PLURALS.get(name, name), []).append(text)
-    kinds = kinds_of(shape)
+    kinds = declared(shape)
     checks.keywords(texts, kinds)
     return _checked({key: _from_texts(key, texts[key], kinds[key]) for key in texts}, shape)
 
 
-def check_fields(given: Mapping[str, object], shape: type) -> None:
-    """For an object inside a body."""
-    checks.keywords(given, kinds_of(shape))
-    _require(given, shape)
-
-
-@cache
-def kinds_of(shape: type) -> dict[str, Any]:
-    """Each field's type, without its `| None`."""
-    return {key: _without_none(hint) for key, hint in get_type_hints(shape).items()}
-
-
-def _without_none(hint: Any) -> Any:
-    if get_origin(hint) not in (Union, UnionType):
-        return hint
-    others = [member for member in get_args(hint) if member is not NoneType]
-    return others[0] if len(others) == 1 else hint
-
-
 def _checked(given: Mapping[str, object], shape: type) -> dict[str, Any]:
-    kinds = kinds_of(shape)
+    kinds = declared(shape)
     checks.keywords((PLURALS.get(key, key) for key in given), kinds)
     request = as_request(given, shape)
     _require(request, shape)
     for key, value in request.items():
-        if kinds[key] is bool and not isinstance(value, bool):
+        if kinds[key].types == (bool,) and not isinstance(value, bool):
             raise InputError(f"{key} must be true or false, not {quoted(value)}.", field=key)
         if key in _NEVER_A_PATH and not isinstance(value, _NEVER_A_PATH[key][0]):
             raise InputError(
@@ -85,6 +66,11 @@ def _checked(given: Mapping[str, object], shape: type) -> dict[str, Any]:
                 "files: send the content itself.",
                 field=key,
             )
+    if "observations" in request:
+        for observation in checks.items(request["observations"], "observations"):
+            if isinstance(observation, dict):
+                checks.keywords(observation, NewObservation.__annotations__)
+                _require(observation, NewObservation)
     return request
 
 
@@ -113,7 +99,8 @@ def _given_twice(key: str) -> InputError:
     return InputError(f"{quoted(key)} is given twice. Keep one.", field=key)
 
 
-def _from_texts(key: str, texts: list[str], kind: Any) -> object:
+def _from_texts(key: str, texts: list[str], setting: Setting) -> object:
+    kind = setting.types[0] if len(setting.types) == 1 else str
     if get_origin(kind) is Sequence:
         return [_from_text(text, get_args(kind)[0]) for text in texts]
     if len(texts) > 1:
