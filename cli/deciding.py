@@ -1,14 +1,37 @@
 """Commands around the decision."""
 
-from typing import Annotated
+from typing import Annotated, get_args
 
+from stagesvc import checks
 from stagesvc.cli.flags import Json, Lab, Name, option
-from stagesvc.cli.terminal import emit, say
+from stagesvc.cli.terminal import complain, emit, say
 from stagesvc.cli.views import show_decision, views_of
-from stagesvc.errors import ConflictError
+from stagesvc.errors import ConflictError, InputError
 from stagesvc.experiments.results import Verification
 from stagesvc.files.disk import STANDARD_STREAM
 from stagesvc.names import quoted
+from stagesvc.stats.question import AnyDecision, Verdict
+
+_UNEXPECTED_VERDICT = 3
+
+Expect = Annotated[
+    str | None,
+    option(
+        "End with status 3 unless the verdict is this: equivalent, different or inconclusive.",
+        metavar="VERDICT",
+    ),
+]
+
+
+def expected_verdict(expect: str | None) -> Verdict | None:
+    return None if expect is None else checks.choice(expect, "expect", get_args(Verdict))
+
+
+def conclude(decision: AnyDecision, json: bool, expect: str | None) -> None:
+    emit(decision, json, show_decision)
+    if expect not in (None, decision.verdict):
+        complain(f"Error: The verdict is {decision.verdict}, and {expect} was expected.")
+        raise SystemExit(_UNEXPECTED_VERDICT)
 
 
 def finalize_command(
@@ -25,17 +48,20 @@ def finalize_command(
     dry_run: Annotated[
         bool, option("Show the power that a decision now would have; decide nothing.", "--dry-run")
     ] = False,
+    expect: Expect = None,
     json: Json = False,
 ) -> None:
     """Give the verdict, once and for good. Asking again shows the same decision.
 
     Example: `stagesvc finalize trial`
     """
+    if expected_verdict(expect) and dry_run:
+        raise InputError("A dry run has no verdict. Drop `expect` or `dry_run`.", field="expect")
     if dry_run:
         outlook = lab.outlook(name)
         emit(outlook, json, views_of(outlook.question).show_outlook)
     else:
-        emit(lab.finalize(name, cut_short=cut_short, reason=reason), json, show_decision)
+        conclude(lab.finalize(name, cut_short=cut_short, reason=reason), json, expect)
 
 
 def report_command(

@@ -1,46 +1,37 @@
-"""The solvent study, through the real service."""
+"""A published study, through the real service."""
 
 import tempfile
-from importlib.resources import files
 from pathlib import Path
+from typing import Annotated
 
-from stagesvc.cli.flags import Json
+from stagesvc import checks
+from stagesvc.cli.flags import Json, argument
 from stagesvc.cli.terminal import emit, say
 from stagesvc.cli.views import show_decision
 from stagesvc.cli.views.status import show_created, show_status
 from stagesvc.connection import connect
+from stagesvc.experiments.demos import DEMOS, replay
 
-_NAME = "solvents"
 
-
-def demo_command(json: Json = False) -> None:
+def demo_command(
+    study: Annotated[
+        str,
+        argument(
+            "[STUDY]", "solvents (the spread of the means), or probes (pairs within a limit)."
+        ),
+    ] = "solvents",
+    json: Json = False,
+) -> None:
     """Run a published study from plan to verdict, in a throwaway database.
 
-    Example: `stagesvc demo`
+    Example: `stagesvc demo probes`
     """
-    data = files("stagesvc.data")
+    demo = DEMOS[checks.choice(study, "STUDY", DEMOS)]
     with tempfile.TemporaryDirectory() as folder, connect(Path(folder) / "demo.db") as lab:
-        created = lab.create(
-            _NAME,
-            groups=[f"Solvent {number}" for number in range(1, 5)],
-            n0=15,
-            delta=0.5,
-            delta_star=1,
-            power=0.85,
-            unit="% destroyed",
-        )
-        first, second = (
-            lab.import_file(_NAME, (data / f"solvents-stage-{stage}.csv").read_bytes())
-            for stage in ("one", "two")
-        )
-        conclusion = lab.finalize(_NAME)
+        (created, first, second), conclusion = replay(lab, demo, study)
 
     if not json:
-        say(
-            "Do four solvents differ in the percentage of a fungus that they destroy? A spread of "
-            "0.5 points among their means would not matter; one of 1 point must be detected. "
-            "(Data of Bishop & Dudewicz, 1978.)"
-        )
+        say(demo.objective)
         _step("1. Plan the study (stagesvc create)")
         show_created(created)
         _step("2. Record stage one (stagesvc import, or stagesvc log)")

@@ -27,6 +27,7 @@ COMMANDS = {
         "log": "recording",
         "import": "transfer",
         "sheet": "transfer",
+        "run": "running",
         "correct": "recording",
         "void": "recording",
         "confirm": "recording",

@@ -27,7 +27,7 @@ def show_status(status: Status) -> None:
         *["archived"] * status.archived,
     ]
     say(f"{quoted(status.name)}: {', '.join(facts)}.")
-    if status.objective:
+    if status.objective and not isinstance(status, Receipt):
         say(f"Objective: {status.objective}")
     if status.complete_samples is not None:
         _show_samples(status, status.complete_samples)

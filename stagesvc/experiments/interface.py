@@ -3,9 +3,9 @@
 import numbers
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from typing import Self, Unpack
+from typing import TYPE_CHECKING, Self, Unpack
 
 from stagesvc import checks, limits
 from stagesvc.errors import ConflictError, FileError, InputError
@@ -35,6 +35,9 @@ from stagesvc.files.options import ReadKeywords
 from stagesvc.names import quoted
 from stagesvc.progress import Progress, silent
 from stagesvc.stats.question import AnyDecision, Request
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 DEFAULT_PAGE = 1_000
 
@@ -185,6 +188,38 @@ class Service(Calculator, ABC):
         idempotency_key: str | None = None,
     ) -> AnyDecision:
         """Decide, once and for good. Asking again returns the same decision."""
+
+    def run(
+        self,
+        name: str,
+        measure: Callable[[str], float] | Callable[[str, str], float],
+        *,
+        budget: int | None = None,
+        executor: "Executor | None" = None,
+        jobs: int | None = None,
+        seed: int | None = None,
+        progress: Progress = silent,
+    ) -> AnyDecision:
+        """Measure until the experiment is ready, and decide. Calling it again carries on.
+
+        `measure(group)`, or in a paired study `measure(group, sample)`, returns one value.
+        After `budget` further measurements, the study is cut short. With an `executor`, up to
+        `jobs` (64) are handed to it at once; `jobs` alone uses that many threads. `seed` sets the
+        random order.
+        """
+        from stagesvc.experiments.running import Runner
+
+        return Runner(
+            lab=self,
+            name=name,
+            measure=measure,
+            takes_sample=self.status(name).plan.paired,
+            budget=budget,
+            executor=executor,
+            jobs=jobs,
+            seed=seed,
+            progress=progress,
+        ).run()
 
     @abstractmethod
     def decision(self, name: str) -> AnyDecision:
