@@ -13,6 +13,7 @@ from stagesvc.cli.flags import Json, Lab, Name, argument, option
 from stagesvc.cli.programs import ProgramError, Programs
 from stagesvc.cli.terminal import complain
 from stagesvc.errors import InputError
+from stagesvc.experiments.running import Runner
 from stagesvc.names import counted, listing, match, quoted
 
 _SECONDS_BETWEEN_LINES = 30
@@ -76,9 +77,16 @@ def run_command(
     # The programs have sessions of their own, so no signal for this process reaches them.
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        decision = running.run(
-            lab, name, programs.measure, True, budget, None, jobs, seed, progress
-        )
+        decision = Runner(
+            lab=lab,
+            name=name,
+            measure=programs.measure,
+            takes_sample=True,
+            budget=budget,
+            jobs=jobs,
+            seed=seed,
+            progress=progress,
+        ).run()
     except BaseException as error:
         programs.stop()
         meter.clear()

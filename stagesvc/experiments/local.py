@@ -101,7 +101,6 @@ class LocalService(Service):
 
     def outlook(self, name: str) -> Outlook:
         with self._reading(name) as ledger:
-            ledger.refuse_if_finalized()
             evidence = deciding.gather(ledger, cut_short=True)
         return deciding.outlook(evidence)
 

@@ -149,7 +149,8 @@ def test_a_signal_loses_no_stored_value_and_the_run_carries_on(run, tmp_path, st
             os.kill(pid, stop)
         else:
             assert process.returncode == 130 and "Stored 3 values" in said
-            pytest.raises(ProcessLookupError, os.kill, pid, 0)
+            with pytest.raises(ProcessLookupError):
+                os.kill(pid, 0)
     assert run("run study -- echo {group} {sample}").status == 0
     assert values(run) == list(range(1, 9))
 

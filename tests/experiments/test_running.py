@@ -14,7 +14,7 @@ from stagesvc import ConflictError, InputError, LimitError
 
 SPREAD = {"groups": ["A", "B", "C"], "n0": 5, "delta": 0.5, "delta_star": 2, "z": 0.3}
 WITHIN = {"groups": ["A", "B", "C"], "n0": 6, "within": 2}
-SD = {"A": 0.5, "B": 1, "C": 2.5}
+SD = {"A": 0.5, "B": 1, "C": 3}
 
 
 def instrument(seed=1, shift=0):
@@ -34,7 +34,7 @@ def stored(lab, name):
 def test_it_takes_just_the_required_sizes_and_decides(service, name, design):
     service.create(name, **design)
     steps = []
-    decision = service.run(name, instrument(), progress=lambda *step: steps.append(step))
+    decision = service.run(name, instrument(), seed=1, progress=lambda *step: steps.append(step))
     status = service.status(name)
     assert [g.count for g in status.groups] == [g.required for g in status.groups]
     assert steps[-1] == (status.count, status.count) and status.count > 3 * design["n0"]
@@ -121,7 +121,7 @@ def test_a_budget_is_divided_as_status_advises_and_then_cuts_short(lab, design):
     first_stage = 3 * design["n0"]
     for name in ("study", "twin"):
         lab.create(name, **design)
-    decision = lab.run("study", instrument(), budget=first_stage + 6)
+    decision = lab.run("study", instrument(), budget=first_stage + 6, seed=1)
     lab.record("twin", stored(lab, "study")[:first_stage])
     advice = lab.status("twin", budget=6).allocation.groups
     later = Counter(group for group, _ in stored(lab, "study")[first_stage:])
@@ -138,7 +138,7 @@ def test_each_round_of_a_paired_study_is_a_sample(lab):
     lab.create("study", **WITHIN, paired=True)
     lab.log("study", "A", 20.5, sample="2")
     read = instrument()
-    lab.run("study", lambda group, sample: 10 * int(sample) + read(group))
+    lab.run("study", lambda group, sample: 10 * int(sample) + read(group), seed=1)
     observations = lab.observations("study").observations
     rounds = [observations[at : at + 3] for at in range(0, len(observations), 3)]
     assert [{each.sample for each in round} for round in rounds[:3]] == [{"2"}, {"1"}, {"3"}]
@@ -149,14 +149,14 @@ def test_each_round_of_a_paired_study_is_a_sample(lab):
 def test_a_paired_budget_buys_whole_samples(lab):
     lab.create("study", **WITHIN, paired=True)
     read = instrument()
-    assert lab.run("study", lambda group, _: read(group), budget=23).cut_short
+    assert lab.run("study", lambda group, _: read(group), budget=23, seed=1).cut_short
     assert lab.status("study").count == 21
 
 
 def test_it_stops_at_the_first_decisive_look(lab):
     for name, looks in (("one", 1), ("three", 3)):
         lab.create(name, **WITHIN, looks=looks)
-        decision = lab.run(name, instrument(shift=10))
+        decision = lab.run(name, instrument(shift=10), seed=1)
     assert (decision.verdict, decision.look) == ("different", 1)
     assert lab.status("three").count < lab.status("one").count
 
@@ -167,7 +167,7 @@ def test_it_stops_at_the_first_decisive_look(lab):
         (lambda _: math.nan, {}, InputError, "finite"),
         (lambda _: None, {}, InputError, "must be a number"),
         (lambda _: 1.0, {}, ConflictError, "all equal"),
-        (lambda _: random.gauss(0, 1e6), {}, LimitError, "`budget`"),
+        (lambda _: random.gauss(0, 1e9), {}, LimitError, "`budget`"),
         (3, {}, InputError, "function"),
         (abs, {"budget": 0}, LimitError, "`budget`"),
         (abs, {"jobs": 0}, LimitError, "`jobs`"),

@@ -24,6 +24,7 @@ class Evidence:
 
 
 def gather(ledger: Ledger, cut_short: bool) -> Evidence:
+    ledger.refuse_if_closed()
     status = ledger.status()
     if status.state != "ready" and not cut_short:
         blocked = constant_stage_warning(status.groups, ledger.plan.n0)

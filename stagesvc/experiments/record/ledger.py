@@ -177,18 +177,15 @@ class Ledger:
         return decision
 
     def refuse_if_closed(self) -> None:
-        self.refuse_if_finalized()
-        if self.row.archived:
-            raise ConflictError(
-                f"{quoted(self.row.name)} is archived. To go on with it, take it out of the "
-                "archive."
-            )
-
-    def refuse_if_finalized(self) -> None:
         if self.row.finalized:
             raise ConflictError(
                 f"{quoted(self.row.name)} is finalized, so its record can no longer change. "
                 "Create a new experiment for further measurements."
+            )
+        if self.row.archived:
+            raise ConflictError(
+                f"{quoted(self.row.name)} is archived. To go on with it, take it out of the "
+                "archive."
             )
 
     def refuse_if_full(self, adding: int) -> None:

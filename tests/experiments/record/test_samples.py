@@ -95,7 +95,8 @@ def test_samples_count_in_the_order_completed_and_status_names_the_incomplete(se
     assert (after.complete_samples, after.groups[0].variance) == (4, before.groups[0].variance)
     assert service.observations(name).observations[0].stage == 2
     assert service.void(name, 2, reason="spilled").complete_samples == 3
-    assert [(run.group, run.sample) for run in service.sheet(name).runs][0] == ("A", "0")
+    first = service.sheet(name).runs[0]
+    assert (first.group, first.sample) == ("A", "0")
     assert (
         service.restore(service.export(name), name=f"{name} 2").groups
         == service.status(name).groups

@@ -1,0 +1,93 @@
+"""Files without sample ids: what is refused, skipped and warned of, and how often wrongly."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from stagesvc import ConflictError
+
+DESIGN = {"n0": 3, "delta": 0.5, "delta_star": 2, "z": 0.3}
+READINGS = {
+    "likert": lambda rng, shape: rng.integers(1, 6, shape),
+    "counts": lambda rng, shape: rng.poisson(4, shape),
+    "pH": lambda rng, shape: rng.normal(7.2, 0.15, shape).round(1),
+    "one decimal": lambda rng, shape: rng.normal(50, 1, shape).round(1),
+    "three decimals": lambda rng, shape: rng.normal(50, 1, shape).round(3),
+}
+
+
+def file(columns):
+    rows = (f"{'ABCD'[at]},{value}" for at, column in enumerate(columns) for value in column)
+    return "\n".join(["group,value", *rows]).encode()
+
+
+def studies(lab, kind, many):
+    """Experiments, each with five days' readings of 2 to 4 groups, 3 to 6 a group."""
+    rng = np.random.default_rng(15)
+    for name in map(str, range(many)):
+        groups = int(rng.integers(2, 5))
+        lab.create(name, groups=list("ABCD"[:groups]), **DESIGN)
+        yield name, READINGS[kind](rng, (5, groups, rng.integers(3, 7)))
+
+
+def added(lab, name, columns, **keywords):
+    try:
+        return lab.import_file(name, file(columns), **keywords).added
+    except ConflictError:
+        return None
+
+
+def daily_files(lab, kind, many):
+    outcomes = Counter()
+    for name, days in studies(lab, kind, many):
+        lab.import_file(name, file(days[0]), filename="first.csv")
+        for day, columns in enumerate(days[1:]):
+            count = added(lab, name, columns, filename=f"{day}.csv", sync=int(name) % 2)
+            outcomes[{None: "refused", columns.size: "whole"}.get(count, "dropped")] += 1
+    return outcomes
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", READINGS)
+def test_new_daily_files_are_rarely_refused_and_never_lose_a_value(lab, kind):
+    outcomes = daily_files(lab, kind, 150)
+    assert not outcomes["dropped"] and outcomes["refused"] < 0.005 * outcomes.total()
+
+
+@pytest.mark.parametrize("kind", READINGS)
+def test_a_growing_sheet_stores_each_value_once_and_is_not_doubled_when_sorted(lab, kind):
+    for name, days in studies(lab, kind, 8):
+        for day in range(1, 6):
+            sheet = np.hstack(days[:day])
+            assert added(lab, name, sheet, filename="sheet.csv", sync=True) == days[0].size
+            assert added(lab, name, sheet, filename="copy.csv") is None
+            assert not added(lab, name, np.sort(sheet), filename="sheet.csv", sync=True)
+        assert added(lab, name, np.sort(sheet), filename="sorted.csv") is None
+
+
+@pytest.fixture
+def study(lab):
+    lab.create("study", groups=["A", "B"], **DESIGN)
+    return lab
+
+
+def test_two_tiny_days_that_share_values_are_both_kept(study):
+    for day, columns in enumerate([[[7.4, 7.1], [7.2, 7.3]], [[7.1, 7.0], [7.3, 7.2]]]):
+        assert added(study, "study", columns, filename=f"day-{day}.csv") == 4
+
+
+def test_a_run_sheet_without_ids_may_follow_one_of_its_name(study):
+    first = "1,B,1,9.834 2,B,1,9.809 3,A,1,10.009 4,B,1,9.827 5,A,1,9.756 6,A,1,"
+    for rows in (first, "1,A,1,9.807 2,B,2,9.926"):
+        content = "\n".join(["run,group,stage,value", *rows.split()]).encode()
+        receipt = study.import_file("study", content, filename="sheet.csv", sync=True)
+    assert receipt.count == 7
+
+
+@pytest.mark.parametrize("sync", [False, True])
+def test_an_identical_tiny_file_under_another_name_asks(study, sync):
+    study.import_file("study", file([[7], [8]]), filename="monday.csv")
+    with pytest.raises(ConflictError, match="`append`"):
+        study.import_file("study", file([[7], [8]]), filename="tuesday.csv", sync=sync)
+    assert added(study, "study", [[7], [8]], filename="tuesday.csv", append=True) == 2
