@@ -116,3 +116,7 @@ def listing(parts: Sequence[str], most: int = 8) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def named_groups(names: Sequence[str]) -> str:
+    return ("group " if len(names) == 1 else "groups ") + listing([quoted(n) for n in names])

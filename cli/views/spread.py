@@ -1,16 +1,17 @@
 """The spread's plans and decisions as text: the verdict in words first, then the figures."""
 
-import math
 from collections.abc import Sequence
 
-from stagesvc.cli.terminal import say, show_table, show_warnings
+from stagesvc.cli.terminal import in_flags, say, show_omission, show_table, show_warnings
 from stagesvc.cli.views.plans import rate
 from stagesvc.experiments.results import Outlook
-from stagesvc.names import counted, listing, quoted
-from stagesvc.number_formatting import at_most, figure, p_value, percent, size, to_scale, with_unit
+from stagesvc.names import ONE_WAY_FACTOR, listing
+from stagesvc.number_formatting import figure, percent
+from stagesvc.reports import spread_tables as tables
 from stagesvc.stats.design import TableRow
 from stagesvc.stats.forecasts import Simulation
-from stagesvc.stats.spread.results import Conclusion, EffectPlan, EffectResult, Pair, Plan
+from stagesvc.stats.spread import wording
+from stagesvc.stats.spread.results import Conclusion, Plan
 
 MOST_PAIRS_SHOWN = 15
 
@@ -22,40 +23,15 @@ def show_design(plan: Plan, unit: str | None = None) -> None:
         if layout.is_factorial
         else f"{layout.size} groups"
     )
-    say(
-        f"Measure each of the {groups} {plan.n0:,} times. A group whose values have the variance "
-        f"S² then needs about S²/{figure(plan.z)} in all, and at least {plan.n0 + 1:,}."
-    )
+    say(f"Measure each of the {groups} {plan.n0:,} times. {wording.size_rule(plan)}")
+    for paragraph in (wording.SPREAD, *wording.promises(plan, unit)):
+        say()
+        say(paragraph)
+    say(in_flags(wording.OTHER_QUESTION))
     if layout.is_factorial:
-        binding = f" The effect {plan.z_set_by} sets z." if plan.z_set_by else ""
-        say(f"Each effect has its own test: α = {plan.alpha:g} is per effect.{binding}")
-    else:
-        (effect,) = plan.effects
-        say(
-            f"Whatever the variances, a spread of the means of {with_unit(effect.delta, unit)} or "
-            f"less is called different at most {at_most(effect.level)} of the time, and one of "
-            f"{with_unit(effect.delta_star, unit)} or more at least {percent(effect.power)} of "
-            "the time."
-        )
-    show_table(
-        ["Effect", "δ", "δ*", "Critical value", "Level", "Power", "Source"],
-        map(_planned_effect_row, plan.effects),
-    )
-    say()
+        _show(tables.margins(plan))
+    _show(tables.planned_tests(plan))
     say(_settings(plan))
-
-
-def _planned_effect_row(effect: EffectPlan) -> list[str]:
-    error = f" ± {figure(effect.critical_value_se, 2)}" if effect.critical_value_se else ""
-    return [
-        effect.name,
-        figure(effect.delta),
-        figure(effect.delta_star),
-        figure(effect.critical_value, 6) + error,
-        f"{effect.level:.4f}",
-        f"{effect.power:.4f}",
-        effect.source,
-    ]
 
 
 def _settings(plan: Plan) -> str:
@@ -64,102 +40,49 @@ def _settings(plan: Plan) -> str:
         "alpha": f"α = {plan.alpha:g}",
         "power": f"power asked for {plan.power:g}",
         "method": f"method {plan.method}",
-        "configuration": f"configuration {plan.configuration}",
+        "configuration": f"safe for {wording.PATTERNS[plan.configuration]}",
     }
     parts = [text + " (default)" * (key in plan.defaults) for key, text in settings.items()]
     simulated = f" Simulated with {plan.runs:,} runs, seed {plan.seed}." if plan.runs else ""
-    return f"z = {plan.z:.8g}; {', '.join(parts)}.{simulated}"
+    return (
+        f"Each mean is measured to a variance of z = {plan.z:.8g}; {', '.join(parts)}.{simulated}"
+    )
 
 
 def show_conclusion(conclusion: Conclusion) -> None:
     for effect, statement in zip(conclusion.effects, conclusion.conclusions, strict=True):
         label = "Verdict" if len(conclusion.effects) == 1 else f"Verdict for {effect.name}"
         say(f"{label}: {effect.verdict}. {statement}", indent="  ")
+    say(in_flags(wording.OTHER_QUESTION))
     show_warnings(conclusion.warnings)
-
-    coverage = percent(1 - 2 * conclusion.alpha)
-    show_table(
-        [
-            "Effect",
-            "Spread",
-            f"{coverage} interval",
-            "F̃",
-            "Critical",
-            "p",
-            "p equivalence",
-            "Power",
-        ],
-        map(_effect_row, conclusion.effects),
-    )
-    if any(effect.spread > effect.spread_interval[1] for effect in conclusion.effects):
+    if conclusion.rules == 1:
         say()
-        say(
-            "An observed spread includes noise, so it can lie above its interval. An interval of "
-            "0 to 0 means only that the means agree more closely than noise usually allows."
-        )
-    scale = math.sqrt(conclusion.z)
-    show_table(
-        ["Group", "Used", "Surplus", f"Variance of the first {conclusion.n0:,}", "Weighted mean"],
-        (
-            [
-                group.name,
-                size(group.count),
-                size(group.surplus),
-                figure(group.variance),
-                to_scale(group.weighted_mean, 10 * scale),
-            ]
-            for group in conclusion.groups
-        ),
-    )
-    confidence = percent(1 - conclusion.alpha)
-    if conclusion.control is not None:
-        family = f"Against the control {quoted(conclusion.control)}"
-        _show_pairs(conclusion.control_pairs, family, confidence, scale)
-    _show_pairs(conclusion.pairs, "All pairs", confidence, scale)
+        say("This decision's rules kept only weighted means. Its report has the plain ones too.")
+    _show(tables.means(conclusion))
+    for factor in conclusion.factors:
+        _show(tables.level_means(conclusion, factor))
+        _show_family(tables.level_family(conclusion, factor))
+    for family in tables.group_families(conclusion):
+        _show_family(family)
+    _show(tables.spreads(conclusion))
+    _show(tables.tests(conclusion))
+    _show(tables.weights(conclusion))
+    say(f"{tables.decision_lines(conclusion)} {_provenance(conclusion)}".lstrip())
+
+
+def _show(table: tables.Table) -> None:
+    show_table(table.header, table.rows, text_columns=table.text_columns)
+    if table.note:
+        say()
+        say(table.note)
+
+
+def _show_family(family: tables.Family) -> None:
     say()
-    if chart := conclusion.anom:
-        apart = listing([quoted(name) for name in chart.outside]) or "none"
-        lines = " to ".join(to_scale(line, 10 * scale) for line in (chart.lower, chart.upper))
-        say(f"Groups outside the analysis-of-means lines ({lines}): {apart}.")
-    say(_provenance(conclusion))
-
-
-def _effect_row(effect: EffectResult) -> list[str]:
-    error = f" ± {figure(effect.p_value_se, 1)}" if effect.p_value_se else ""
-    return [
-        effect.name,
-        figure(effect.spread),
-        " to ".join(map(figure, effect.spread_interval)),
-        figure(effect.statistic),
-        figure(effect.critical_value),
-        p_value(effect.p_value, effect.p_value_is_bound) + error,
-        p_value(effect.p_equivalence, effect.p_equivalence_is_bound),
-        percent(effect.power),
-    ]
-
-
-def _show_pairs(pairs: Sequence[Pair], family: str, confidence: str, scale: float) -> None:
-    differing = [pair for pair in pairs if pair.different]
-    say()
-    say(
-        f"{family}: a difference is shown in {len(differing):,} of {counted(len(pairs), 'pair')}, "
-        f"with {confidence} confidence for all together."
-    )
-    if len(pairs) > MOST_PAIRS_SHOWN:
-        pairs = sorted(pairs, key=lambda pair: -abs(pair.difference))[:MOST_PAIRS_SHOWN]
-        say(f"These are the {MOST_PAIRS_SHOWN} largest; --json has them all.")
-    show_table(
-        ["Pair", "Difference", "Interval", "Differs"],
-        (
-            [
-                f"{pair.a} − {pair.b}",
-                to_scale(pair.difference, 10 * scale),
-                " to ".join(to_scale(end, 10 * scale) for end in pair.interval),
-                "yes" if pair.different else "-",
-            ]
-            for pair in pairs
-        ),
-    )
+    say(f"{family.title}: a {family.summary}")
+    if len(family.comparisons) > MOST_PAIRS_SHOWN:
+        show_omission(f"These are the {MOST_PAIRS_SHOWN} clearest")
+    _show(family.table(MOST_PAIRS_SHOWN))
 
 
 def _provenance(conclusion: Conclusion) -> str:
@@ -192,7 +115,10 @@ def show_outlook(outlook: Outlook) -> None:
     )
     show_table(
         ["Effect", "Power now", "Planned power"],
-        ([each.name, percent(each.power), percent(each.planned_power)] for each in outlook.effects),
+        (
+            [_effect(each.name), percent(each.power), percent(each.planned_power)]
+            for each in outlook.effects
+        ),
     )
 
 
@@ -201,13 +127,18 @@ def show_simulated_verdicts(simulation: Simulation) -> None:
         ["Effect", "True spread", "δ", "δ*", "different", "equivalent", "inconclusive"],
         (
             [
-                effect.name,
+                _effect(effect.name),
                 *map(figure, (effect.spread, effect.delta, effect.delta_star)),
                 *map(rate, (effect.different, effect.equivalent, effect.inconclusive)),
             ]
             for effect in simulation.effects
         ),
     )
+
+
+def _effect(name: str) -> str:
+    """Nothing for plain groups, which leaves the column out."""
+    return "" if name == ONE_WAY_FACTOR else name
 
 
 def show_critical_values(rows: Sequence[TableRow]) -> None:

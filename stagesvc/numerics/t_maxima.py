@@ -14,6 +14,7 @@ from stagesvc.numerics.arrays import Floats
 from stagesvc.numerics.roots import find_root
 
 _NEGLIGIBLE = 1e-14
+_TINY = np.finfo(float).tiny
 _PANEL_WIDTH = 0.25
 _PANEL_NODES = 8
 _CELLS_A_HALF_WINDOW = 256
@@ -21,28 +22,35 @@ _BIN_GROWTH = 0.05
 
 
 @lru_cache(maxsize=64)
-def range_point(groups: int, df: int, alpha: float) -> float:
-    """q: the upper α point of max|tᵢ − tⱼ|."""
+def range_point(groups: int, df: int, alpha: float, *, with_zero: bool = False) -> float:
+    """q: the upper α point of max|tᵢ − tⱼ|. `with_zero` takes max|tᵢ| into the maximum too."""
 
     def tail(q: float) -> float:
         # Given the smallest variable t, the chance that another lies past t + q.
         t, masses = _t_quadrature(df, q)
         above = special.stdtr(df, -t)
-        beyond = special.stdtr(df, -t - q) / np.maximum(above, np.finfo(float).tiny)
-        return groups * float(masses @ (above ** (groups - 1) * _any_of(groups - 1, beyond)))
+        beyond = _any_of(groups - 1, special.stdtr(df, -t - q) / np.maximum(above, _TINY))
+        all_positive = 0.0
+        if with_zero:
+            beyond[t < -q], beyond[t > 0] = 1, 0
+            all_positive = 0.5**groups * float(_any_of(groups, 2 * special.stdtr(df, np.array(-q))))
+        return groups * float(masses @ (above ** (groups - 1) * beyond)) + all_positive
 
     return _difference_point(tail, groups, df, alpha)
 
 
 @lru_cache(maxsize=64)
-def control_point(groups: int, df: int, alpha: float) -> float:
-    """d: the upper α point of max|tᵢ − t₁|."""
+def control_point(groups: int, df: int, alpha: float, *, with_zero: bool = False) -> float:
+    """d: the upper α point of max|tᵢ − t₁|. `with_zero` takes max|tᵢ| into the maximum too."""
 
     def tail(d: float) -> float:
         t, masses = _t_quadrature(df, d)
         t, masses = t[t < 0], 2 * masses[t < 0]  # the integrand is even
-        beyond = special.stdtr(df, t - d) + special.stdtr(df, -t - d)
-        return float(masses @ _any_of(groups - 1, beyond))
+        below = special.stdtr(df, -d if with_zero else t - d)
+        beyond = _any_of(groups - 1, below + special.stdtr(df, -t - d))
+        if with_zero:
+            beyond[t < -d] = 1
+        return float(masses @ beyond)
 
     return _difference_point(tail, groups, df, alpha)
 

@@ -1,5 +1,6 @@
 """The templates, and the formatting that they may use. All text is escaped."""
 
+from importlib import import_module
 from urllib.parse import quote, urlencode
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
@@ -57,11 +58,13 @@ def make_environment(*packages: str) -> Environment:
     environment.globals.update(
         address=address,
         of_question=of_question,
+        wording_of=lambda question: import_module(f"stagesvc.stats.{question}.wording"),
         CELL_SEPARATOR=names.CELL_SEPARATOR,
         ONE_WAY_FACTOR=names.ONE_WAY_FACTOR,
         LABELS=labels.LABELS,
         STATES=labels.STATES,
         VERSION=__version__,
+        tables_of=lambda question: import_module(f"stagesvc.reports.{question}_tables"),
     )
     return environment
 

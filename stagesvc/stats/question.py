@@ -162,6 +162,12 @@ class Question(ABC, Generic[_Plan, _Decision]):
     ) -> _Decision:
         """With `cut_short` set if some group lacks its required size."""
 
+    def decide_again(
+        self, plan: _Plan, samples: Samples, stored: _Decision, control: str | None
+    ) -> _Decision:
+        """By the rules that made `stored`, to check its figures. Its words need not be the same."""
+        return self.decide(plan, samples, control=control, unit=stored.unit)
+
     @abstractmethod
     def analyze(self, data: Mapping[str, Sequence[float]], request: Request) -> _Decision:
         """The verdict on finished data, which are checked and have no missing values."""

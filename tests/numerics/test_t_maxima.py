@@ -75,3 +75,17 @@ def test_against_simulated_t_variables(groups, df, alpha, runs):
     ]:
         rate = np.mean(maxima > point(groups, df, alpha))
         assert rate == pytest.approx(alpha, abs=3.5 * np.sqrt(alpha * (1 - alpha) / runs))
+
+
+def test_the_solvent_points_for_plain_means():
+    assert range_point(4, 14, 0.05, with_zero=True) == pytest.approx(4.033904, abs=1e-6)
+    assert control_point(4, 14, 0.05, with_zero=True) == pytest.approx(3.698815, abs=1e-6)
+
+
+@pytest.mark.parametrize(("groups", "df", "alpha"), [(2, 1, 0.4), (3, 2, 0.05), (12, 9, 0.2)])
+def test_points_with_zero_against_simulation(groups, df, alpha):
+    runs = 100_000
+    t = np.random.default_rng(1).standard_t(df, (runs, groups))
+    for point, widest in ((range_point, np.ptp(t, 1)), (control_point, abs(t - t[:, :1]).max(1))):
+        beyond = np.maximum(widest, abs(t).max(1)) > point(groups, df, alpha, with_zero=True)
+        assert beyond.mean() == pytest.approx(alpha, abs=4 * np.sqrt(alpha * (1 - alpha) / runs))

@@ -26,15 +26,17 @@ def test_the_solvent_report_has_the_papers_figures_and_every_part(lab):
     decision = lab.finalize("solvents")
     source = lab.report("solvents")
     report = Html(source)
-    parts = "verdict spread data pairs plan warnings changes methods reproduce values sign-off"
+    parts = "verdict data pairs spread test plan warnings changes methods reproduce values sign-off"
     assert [section["id"] for section in report.all("section")] == parts.split()
     assert report.text.index(decision.conclusions[0]) < report.text.index("35.98")
     for figure in ("97.192", "95.381", "95.391", "97.547", "0.6607 to 1.265", "0.00815", "25.99"):
         assert figure in report.text
-    assert "Against the control, Solvent 1" in report.text and "4 of 6 pairs" in report.text
-    assert "Level, α 0.05 default Requested power 0.85 Design" in report.text
+    assert "Against the control 'Solvent 1'" in report.text and "4 of 6 pairs" in report.text
+    assert "α 0.05 default Requested power 0.85 Variance of each mean" in report.text
     assert "117 observations, 16 to 53 a group" in report.text
-    spread, data, _control, pairs, means, _power = report.charts
+    assert report.text.index("97.177") < report.text.index("97.192")  # plain, then weighted
+    assert "0.9718 0.5174 to 1.426 0.6607 to 1.265" in report.text
+    data, _control, pairs, spread, means, _power = report.charts
     assert {"δ = 0.5", "δ* = 1"} <= set(spread) and {"Stage one", *GROUPS} <= set(data)
     assert "Solvent 1 − Solvent 2" in pairs and "Decision lines" in means
     assert all(len(image["alt"]) > 40 for image in report.all("img"))
@@ -73,7 +75,7 @@ def test_odd_names_stay_text_at_a_large_offset(lab):
     report = Html(lab.report("<i>"))
     assert not {tag for tag, _ in report.elements} & {"b", "u", "script"}
     assert all(name in report.text for name in ODD_NAMES)
-    assert {*ODD_NAMES[:4], "Value − 1000000000000 (<u>$)"} <= set(report.charts[1])
+    assert {*ODD_NAMES[:4], "Value − 1000000000000 (<u>$)"} <= set(report.charts[0])
 
 
 @pytest.mark.slow
@@ -82,7 +84,7 @@ def test_a_factorial_report_has_its_interaction_plot(lab):
     lab.create("two", factors=factors, delta=0, delta_star=1e-12)
     simulate_stages(lab, "two", sd=1e-12)
     report = Html(lab.report("two"))
-    assert {"_low", "$5 & $6", "my temp", "dose"} <= set(report.charts[2])
+    assert {"_low", "$5 & $6", "my temp", "dose"} <= set(report.charts[1])
 
 
 @pytest.mark.slow

@@ -19,8 +19,24 @@ _MOST_DIFFERENCES = 20
 _NOT_COMPARED = ("version", "warnings", *(field.name for field in fields(Record)))
 _PROBABILITIES = ("p_value", "p_equivalence", "p_value_se", "power", "level")
 _PROBABILITY_TOLERANCE = 2e-6
-_SOLVED_FOR = ("critical_value", "spread_interval", "interval", "lower", "upper")
+_SOLVED_FOR = (
+    "critical_value",
+    "spread_interval",
+    "plain_spread_interval",
+    "interval",
+    "lower",
+    "upper",
+)
 _SOLVED_TOLERANCE = 1e-4
+_IN_DATA_UNITS = (
+    "mean",
+    "weighted_mean",
+    "center",
+    "difference",
+    "estimate",
+    "spread",
+    "plain_spread",
+)
 _ARITHMETIC_TOLERANCE = 1e-9
 
 
@@ -61,9 +77,7 @@ def _decision_differences(replay: Replay, stored: AnyDecision) -> Iterator[str]:
     protocol = replay.archive.protocol
     plan = protocol.plan
     try:
-        fresh = question_of(plan).decide(
-            plan, replay.samples, control=protocol.control, unit=protocol.unit
-        )
+        fresh = question_of(plan).decide_again(plan, replay.samples, stored, protocol.control)
     except StagesvcError as error:
         yield f"The stored observations give no decision. {error.message}"
         return
@@ -94,6 +108,6 @@ def _agree(old: object, new: object, key: str, scale: float) -> bool:
         return abs(old - new) <= _PROBABILITY_TOLERANCE
     if key in _SOLVED_FOR:
         return math.isclose(old, new, rel_tol=_SOLVED_TOLERANCE, abs_tol=_SOLVED_TOLERANCE * scale)
-    if key in ("weighted_mean", "center", "difference", "spread"):
+    if key in _IN_DATA_UNITS:
         return math.isclose(old, new, rel_tol=1e-15, abs_tol=_ARITHMETIC_TOLERANCE * scale)
     return math.isclose(old, new, rel_tol=_ARITHMETIC_TOLERANCE)

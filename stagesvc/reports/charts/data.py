@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,6 +19,7 @@ from stagesvc.reports.charts.parts import (
     shorten,
     strokes,
 )
+from stagesvc.reports.spread_tables import ranked
 from stagesvc.stats.layout import Factor, Layout
 from stagesvc.stats.spread.results import Decision
 
@@ -39,8 +40,10 @@ def shows_each_value(samples: Sequence[Sequence[float]]) -> bool:
 
 
 def data_chart(decision: Decision, samples: Sequence[Sequence[float]], unit: str | None) -> Chart:
-    groups, n0 = decision.groups, decision.n0
-    means = [group.weighted_mean for group in groups]
+    by_name = dict(zip((group.name for group in decision.groups), samples, strict=True))
+    groups, n0 = ranked(decision), decision.n0
+    samples = [by_name[group.name] for group in groups]
+    means = [group.mean for group in groups if group.mean is not None]
     scale = Scale.of([*means, *map(min, samples), *map(max, samples)])
     used = list(zip(samples, (group.count for group in groups), strict=True))
     stages = (
@@ -59,7 +62,7 @@ def data_chart(decision: Decision, samples: Sequence[Sequence[float]], unit: str
         }
         size = min(24, max(340 / len(groups), 2))
         axes.plot(scale.all(means), range(len(groups)), "|", color=INK, ms=size, mew=2)
-        (legend["Weighted mean"],) = axes.plot([], [], "|", color=INK, ms=10, mew=2)
+        (legend["Mean"],) = axes.plot([], [], "|", color=INK, ms=10, mew=2)
         if len(groups) <= MOST_NAMED_ROWS:
             for row in range(1, len(groups), 2):
                 axes.axhspan(row - 0.5, row + 0.5, color=STRIPE, lw=0, zorder=0)
@@ -69,14 +72,24 @@ def data_chart(decision: Decision, samples: Sequence[Sequence[float]], unit: str
 
     description = (
         f"The {counted(sum(map(len, samples)), 'observation')} of {len(groups):,} groups by "
-        "stage, with each group's weighted mean. The table of groups has the figures."
+        "stage, with each group's mean. The table of groups has the figures."
     )
     return Chart("The data by group and stage", description, rows_height(len(groups), 0.5), draw)
 
 
-def interaction_charts(decision: Decision, layout: Layout, unit: str | None) -> list[Chart]:
+def interaction_charts(
+    decision: Decision, spell: Callable[[str], str], unit: str | None
+) -> list[Chart]:
     """One for each pair of factors, averaged over the others."""
-    means = [group.weighted_mean for group in decision.groups]
+    if not decision.factors:
+        return []
+    layout = Layout(
+        tuple(
+            Factor(spell(factor.name), tuple(spell(level.name) for level in factor.levels))
+            for factor in decision.factors
+        )
+    )
+    means = [group.mean for group in decision.groups if group.mean is not None]
     scale = Scale.of(means)
     table = np.reshape(scale.all(means), layout.shape)
     axes = range(len(layout.factors))
@@ -86,7 +99,7 @@ def interaction_charts(decision: Decision, layout: Layout, unit: str | None) -> 
         lines, across = (layout.factors[axis] for axis in pair)
         if len(lines.levels) > len(across.levels):
             lines, across, averaged = across, lines, averaged.T
-        label = scale.label("Weighted mean", unit)
+        label = scale.label("Mean", unit)
         charts.append(_interaction_chart(lines, across, averaged.tolist(), label))
     return charts
 
@@ -119,7 +132,7 @@ def _interaction_chart(
         axes.grid(axis="y")
 
     description = (
-        f"Interaction plot: the weighted means across the levels of {across.name}, with a line "
+        f"Interaction plot: the means across the levels of {across.name}, with a line "
         f"for each level of {lines.name}."
     )
     return Chart(f"{lines.name} and {across.name}", description, 3.2, draw)

@@ -1,10 +1,10 @@
 """The charts of a decision: spreads against their margins, pairs, and the analysis of means."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from stagesvc.companions.results import AnomGroup
-from stagesvc.names import counted, listing
+from stagesvc.names import ONE_WAY_FACTOR, counted, listing
 from stagesvc.number_formatting import figure, percent, with_unit
 from stagesvc.reports.charts.canvas import BLUE, COOL_TINT, INK, MUTED, VERMILION, WARM_TINT, Chart
 from stagesvc.reports.charts.parts import (
@@ -17,7 +17,8 @@ from stagesvc.reports.charts.parts import (
     short_names,
     strokes,
 )
-from stagesvc.stats.spread.results import Decision, EffectResult, Pair
+from stagesvc.reports.spread_tables import is_informative
+from stagesvc.stats.spread.results import Comparison, Decision, EffectResult
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -27,42 +28,63 @@ if TYPE_CHECKING:
 MOST_SPREADS = 15
 
 
-def spread_chart(decision: Decision, unit: str | None, *, named: bool) -> Chart:
+def spread_chart(decision: Decision, spell: Callable[[str], str], unit: str | None) -> Chart:
+    """The plain means' interval, with the test's under it."""
     effects = decision.effects[:MOST_SPREADS]
-    end = 1.2 * max(max(each.delta_star, each.spread, each.spread_interval[1]) for each in effects)
+    names = [spell(each.name) for each in effects]
+    if names == [ONE_WAY_FACTOR]:
+        names = [""]
+    plain = {row: each.plain_spread_interval for row, each in enumerate(effects)}
+    tested = {row: each.spread_interval for row, each in enumerate(effects) if is_informative(each)}
+    ends = [each[1] for each in (*plain.values(), *tested.values()) if each]
+    end = 1.2 * max(*ends, *(each.delta_star for each in effects), 0)
     scale = Scale.of([0, end])
-    interval = f"{percent(1 - 2 * decision.alpha)} interval"
+    coverage = percent(1 - 2 * decision.alpha)
 
     def draw(canvas: "FigureBase") -> None:
         axes = canvas.add_subplot()
+        legend: dict[str, Artist] = {}
         for row, effect in enumerate(effects):
             _draw_margins(axes, row, effect, scale, end)
-        bars = strokes(
-            (scale(each.spread_interval[0]), scale(each.spread_interval[1]), row)
-            for row, each in enumerate(effects)
-        )
-        (bar,) = axes.plot(*bars, "|-", color=INK, lw=2.2, ms=10, mew=1.6, clip_on=False)
-        spreads = scale.all(each.spread for each in effects)
-        (dot,) = axes.plot(spreads, range(len(effects)), "o", color=INK, ms=8, mfc="white", mew=2)
-        name_rows(axes, short_names([each.name if named else "" for each in effects]))
+        for label, intervals, drop, colour, width in (
+            (f"Plain means, {coverage}", plain, -0.06, INK, 2.4),
+            (f"The test, {coverage}", tested, 0.14, MUTED, 1.1),
+        ):
+            if bars := [
+                (scale(each[0]), scale(each[1]), row + drop)
+                for row, each in intervals.items()
+                if each
+            ]:
+                (legend[label],) = axes.plot(
+                    *strokes(bars), "|-", color=colour, lw=width, ms=4 * width, clip_on=False
+                )
+        for row, effect in enumerate(effects):
+            if effect.plain_spread is not None:
+                at = scale(effect.plain_spread)
+                axes.plot(at, row - 0.06, "o", color=INK, ms=6, mfc="white", mew=1.6, clip_on=False)
+        name_rows(axes, short_names(names))
         axes.set_ylim(len(effects) - 0.55, -0.65)
         axes.grid(visible=False)
         axes.set(xlim=(0, scale(end)), xlabel=scale.label("Spread of the means", unit))
-        add_legend(canvas, {"Observed": dot, interval: bar, **margin_legend()})
+        add_legend(canvas, {**legend, **margin_legend()})
 
     sentences = [
-        f"{f'For {each.name}, the' if named else 'The'} {interval} of the spread runs from "
-        f"{figure(each.spread_interval[0])} to {with_unit(each.spread_interval[1], unit)}, "
-        f"against δ = {figure(each.delta)} and δ* = {figure(each.delta_star)}."
-        for each in effects
+        f"{f'For {name}, the' if name else 'The'} {coverage} interval of the spread runs from "
+        f"{figure(interval[0])} to {with_unit(interval[1], unit)}, "
+        f"against δ = {figure(effect.delta)} and δ* = {figure(effect.delta_star)}."
+        for row, (name, effect) in enumerate(zip(names, effects, strict=True))
+        if (interval := plain[row] or tested.get(row))
     ]
-    height = rows_height(len(effects), 0.62)
-    return Chart("The spread against its margins", " ".join(sentences), height, draw)
+    title = "The spread against its margins"
+    return Chart(title, " ".join([f"{title}.", *sentences]), rows_height(len(effects), 0.7), draw)
 
 
-def pairs_chart(pairs: Sequence[Pair], groups: Sequence[str], unit: str | None) -> Chart:
+def pairs_chart(
+    title: str, pairs: Sequence[Comparison], spell: Callable[[str], str], unit: str | None
+) -> Chart:
     scale = Scale.of([0, *(end for pair in pairs for end in pair.interval)])
-    short = dict(zip(groups, short_names(groups, 18), strict=True))
+    names = list(dict.fromkeys(name for pair in pairs for name in (pair.a, pair.b)))
+    short = dict(zip(names, short_names([spell(name) for name in names], 18), strict=True))
 
     def draw(canvas: "FigureBase") -> None:
         axes = canvas.add_subplot()
@@ -70,23 +92,23 @@ def pairs_chart(pairs: Sequence[Pair], groups: Sequence[str], unit: str | None) 
         legend: dict[str, Artist] = {}
         for different, label, colour, shape in (
             (True, "Differs", VERMILION, "D"),
-            (False, "Not established", BLUE, "o"),
+            (False, "Not shown", BLUE, "o"),
         ):
             if rows := [row for row, pair in enumerate(pairs) if pair.different == different]:
                 ends = ((*pairs[row].interval, row) for row in rows)
                 bars = strokes((scale(low), scale(high), row) for low, high, row in ends)
                 axes.plot(*bars, color=colour, lw=2)
-                centres = scale.all(pairs[row].difference for row in rows)
+                centres = scale.all(pairs[row].estimate for row in rows)
                 (legend[label],) = axes.plot(centres, rows, shape, color=colour, ms=6)
         name_rows(axes, [f"{short[pair.a]} − {short[pair.b]}" for pair in pairs])
-        axes.set_xlabel(scale.label("Difference of weighted means", unit))
+        axes.set_xlabel(scale.label("Difference of means", unit))
         add_legend(canvas, legend)
 
     differing = listing([f"{pair.a} and {pair.b}" for pair in pairs if pair.different], 4)
     description = f"Intervals for the differences of {counted(len(pairs), 'pair')}. " + (
         f"These leave out 0: {differing}." if differing else "All of them include 0."
     )
-    return Chart("Differences between groups", description, rows_height(len(pairs), 0.27), draw)
+    return Chart(title, description, rows_height(len(pairs), 0.27), draw)
 
 
 def means_chart(

@@ -1,41 +1,103 @@
 """A study of the spread in the report: its findings, and a methods paragraph for a paper."""
 
-import heapq
-import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 
 from stagesvc.companions.results import AnomGroup
 from stagesvc.experiments.archive import Replay
 from stagesvc.experiments.results import Protocol
 from stagesvc.names import listing
 from stagesvc.number_formatting import figure, percent, size, with_unit
+from stagesvc.reports import spread_tables as tables
 from stagesvc.reports.charts import data, decisions
-from stagesvc.reports.charts.canvas import Picture, picture
+from stagesvc.reports.charts.canvas import Chart, picture
 from stagesvc.reports.charts.plans import MOST_CURVES
 from stagesvc.reports.charts.plans import power_chart as power_chart
-from stagesvc.stats.spread.results import Conclusion, MeansChart, Pair, Plan
+from stagesvc.stats.layout import Layout
+from stagesvc.stats.question import Samples
+from stagesvc.stats.spread import wording
+from stagesvc.stats.spread.results import Conclusion, Decision, Plan
 
+_MOST_PAIRS = 21
 _SOURCES = {
     "exact": "computed from the exact distribution of the statistic",
     "simulate": "found by simulation",
     "table": "taken from a table",
     "chi2": "taken from the noncentral χ² approximation",
 }
-_PATTERNS = {
-    "worst": "the least favourable of three patterns of means",
-    "paper": "the patterns of means used by Chen, Chen and Ding",
-}
 
 
 def report_context(replay: Replay) -> dict[str, object]:
-    protocol, decision = replay.archive.protocol, replay.archive.decision
-    assert isinstance(protocol.plan, Plan) and isinstance(decision, Conclusion | None)
-    return {
+    plan, decision = replay.archive.protocol.plan, replay.archive.decision
+    assert isinstance(plan, Plan) and isinstance(decision, Conclusion | None)
+    context: dict[str, object] = {
         "most_curves": MOST_CURVES,
-        "methods": _methods(protocol.plan, protocol, decision),
-        **({} if decision is None else _findings(decision, replay)),
+        "methods": _methods(plan, replay.archive.protocol, decision),
     }
+    if decision is None:
+        return context
+    if decision.rules == 1:
+        decision = _by_todays_rules(plan, decision, replay.samples)
+    return context | findings(decision, plan.layout, replay.samples)
+
+
+def _by_todays_rules(plan: Plan, stored: Conclusion, samples: Samples) -> Conclusion:
+    """For its plain means. The report's verdict stays the stored one."""
+    from stagesvc.stats.spread.criteria import laws_for
+    from stagesvc.stats.spread.plain_means import with_plain_means
+
+    decision = with_plain_means(stored, laws_for(plan, stored.n0), samples)
+    return wording.conclude(decision, plan.layout, unit=stored.unit)
+
+
+def findings(decision: Conclusion, layout: Layout, samples: Samples) -> dict[str, object]:
+    """What findings.html needs."""
+    unit = decision.unit
+    return {
+        "shown": decision,
+        "most_pairs": _MOST_PAIRS,
+        "most_spreads": decisions.MOST_SPREADS,
+        "shows_each_value": data.shows_each_value(samples),
+        "data_picture": picture(data.data_chart(decision, samples, unit)),
+        "spread_picture": picture(decisions.spread_chart(decision, str, unit)),
+        "interactions": [picture(each) for each in data.interaction_charts(decision, str, unit)],
+        "families": [
+            (family, picture(_pairs_chart(family, str, unit)))
+            for family in tables.group_families(decision)
+        ],
+        "lines_pictures": [picture(each) for each in _lines_charts(decision, str, unit)],
+    }
+
+
+def decision_charts(decision: Conclusion, spell: Callable[[str], str] = str) -> list[Chart]:
+    """The charts that need no raw values."""
+    unit = decision.unit
+    return [
+        *data.interaction_charts(decision, spell, unit),
+        *(_pairs_chart(family, spell, unit) for family in tables.group_families(decision)),
+        decisions.spread_chart(decision, spell, unit),
+        *_lines_charts(decision, spell, unit),
+    ]
+
+
+def _pairs_chart(family: tables.Family, spell: Callable[[str], str], unit: str | None) -> Chart:
+    return decisions.pairs_chart(spell(family.title), family.largest(_MOST_PAIRS), spell, unit)
+
+
+def _lines_charts(decision: Decision, spell: Callable[[str], str], unit: str | None) -> list[Chart]:
+    if (lines := decision.anom) is None or not tables.decision_lines(decision):
+        return []
+    groups = [
+        AnomGroup(
+            name=spell(group.name),
+            count=group.count,
+            value=group.weighted_mean,
+            lower=lines.lower,
+            upper=lines.upper,
+            outside=group.name in lines.outside,
+        )
+        for group in decision.groups
+    ]
+    return [decisions.means_chart("Analysis of means", groups, lines.center, "weighted mean", unit)]
 
 
 def _methods(plan: Plan, protocol: Protocol, decision: Conclusion | None) -> str:
@@ -59,7 +121,7 @@ def _methods(plan: Plan, protocol: Protocol, decision: Conclusion | None) -> str
         [
             *sentences,
             f"Critical values were {' or '.join(sources)}{runs}, at "
-            f"{_PATTERNS[plan.configuration]}.",
+            f"{wording.PATTERNS[plan.configuration]}.",
             f"Calculations used stagesvc {(decision or protocol).version}.",
         ]
     )
@@ -104,65 +166,20 @@ def _conduct(decision: Conclusion) -> list[str]:
             "Sampling stopped before the planned sizes were reached, so the single-stage form of "
             f"the procedure was used, with n₀ = {decision.n0:,} and z* = {figure(decision.z, 6)}."
         )
+    sentences.append(
+        "Where the hypothesis was not rejected, equivalence was concluded only if a spread of δ* "
+        f"or more was rejected at level {figure(1 - decision.requested_power)}."
+    )
+    if decision.rules > 1:
+        sentences.append(
+            "A verdict was withheld if the interval for the spread of the plain means contradicted "
+            "it"
+            + ", or if equal means would usually not have been found equivalent"
+            * decision.cut_short
+            + "."
+        )
     return [
         *sentences,
-        "Where the hypothesis was not rejected, equivalence was concluded only if a spread of δ* "
-        f"or more was rejected at level {figure(1 - decision.requested_power)}.",
-        "Differences between the groups' weighted means were estimated with simultaneous "
+        "Differences between the groups' plain means were estimated with simultaneous "
         f"{percent(1 - decision.alpha)} confidence intervals.",
     ]
-
-
-_MOST_PAIRS = 21
-
-
-@dataclass(frozen=True)
-class _Family:
-    """Simultaneous intervals: all of them, or those of the largest differences."""
-
-    total: int
-    differing: int
-    shown: Sequence[Pair]
-    picture: Picture
-
-
-def _findings(decision: Conclusion, replay: Replay) -> dict[str, object]:
-    layout, unit = replay.archive.protocol.plan.layout, decision.unit
-    interactions = data.interaction_charts(decision, layout, unit)
-    return {
-        "scale": 10 * math.sqrt(decision.z),
-        "spread": picture(decisions.spread_chart(decision, unit, named=layout.is_factorial)),
-        "most_spreads": decisions.MOST_SPREADS,
-        "data": picture(data.data_chart(decision, replay.samples, unit)),
-        "shows_each_value": data.shows_each_value(replay.samples),
-        "interactions": [picture(chart) for chart in interactions],
-        "pairs": _family(decision.pairs, layout.cells, unit),
-        "control_pairs": _family(decision.control_pairs, layout.cells, unit),
-        "means": decision.anom and _means_picture(decision, decision.anom),
-    }
-
-
-def _family(pairs: Sequence[Pair], groups: Sequence[str], unit: str | None) -> _Family | None:
-    if not pairs:
-        return None
-    shown = pairs
-    if len(pairs) > _MOST_PAIRS:
-        shown = heapq.nlargest(_MOST_PAIRS, pairs, key=lambda pair: abs(pair.difference))
-    chart = decisions.pairs_chart(shown, groups, unit)
-    return _Family(len(pairs), sum(pair.different for pair in pairs), shown, picture(chart))
-
-
-def _means_picture(decision: Conclusion, lines: MeansChart) -> Picture:
-    groups = [
-        AnomGroup(
-            name=group.name,
-            count=group.count,
-            value=group.weighted_mean,
-            lower=lines.lower,
-            upper=lines.upper,
-            outside=group.name in lines.outside,
-        )
-        for group in decision.groups
-    ]
-    title, unit = "Analysis of means", decision.unit
-    return picture(decisions.means_chart(title, groups, lines.center, "weighted mean", unit))

@@ -11,19 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from stagesvc.names import counted, listing, quoted
+from stagesvc.names import counted, named_groups
 from stagesvc.numerics.arrays import Floats
 from stagesvc.stats.diagnostics.outliers import Suspect, describe_suspect, find_suspects
-from stagesvc.stats.spread.extreme_weights import EXTREME_WEIGHT
-from stagesvc.stats.spread.results import GroupResult
 
 FALSE_ALARMS_A_CHECK = 0.004
 _MOST_SUSPECTS_SHOWN = 5
-_EXTREME_WEIGHTS = (
-    "The weights are extreme in {where}, where the first stage varied comparatively little: a "
-    "single later value outweighs all the others together. The method allows for that, but a "
-    "mistake in such a value would move the result a long way, so check those values with care."
-)
 
 
 @dataclass(frozen=True)
@@ -52,13 +45,13 @@ class _Check:
 
 
 def check_assumptions(
-    names: Sequence[str], samples: Sequence[ArrayLike], n0: int, groups: Sequence[GroupResult]
+    names: Sequence[str], samples: Sequence[ArrayLike], n0: int
 ) -> tuple[str, ...]:
-    """`samples` are in the order recorded; values past a group's `count` are left out."""
+    """`samples` are the values used, in the order recorded."""
     suspects: list[tuple[str, Suspect]] = []
     cleaned = []
-    for name, sample, group in zip(names, samples, groups, strict=True):
-        values = np.asarray(sample, dtype=float)[: group.count]
+    for name, sample in zip(names, samples, strict=True):
+        values = np.asarray(sample, dtype=float)
         found = find_suspects(values.tolist(), false_alarms=FALSE_ALARMS_A_CHECK / len(names))
         suspects += [(name, suspect) for suspect in found]
         if standardized := _standardize(name, values, n0, found):
@@ -67,13 +60,7 @@ def check_assumptions(
     warnings += [
         check.warning.format(where=where) for check in _CHECKS if (where := _where(check, cleaned))
     ]
-    if extreme := [group.name for group in groups if _largest_weight(group) > EXTREME_WEIGHT]:
-        warnings.append(_EXTREME_WEIGHTS.format(where=_named(extreme)))
     return tuple(warnings)
-
-
-def _largest_weight(group: GroupResult) -> float:
-    return max(abs(group.first_weight), abs(group.second_weight))
 
 
 def _standardize(name: str, values: Floats, n0: int, suspects: list[Suspect]) -> _Sample | None:
@@ -92,14 +79,10 @@ def _describe_suspects(suspects: list[tuple[str, Suspect]]) -> list[str]:
     if rest:
         warnings.append(
             f"The same holds for {counted(len(rest), 'more value')}, in "
-            f"{_named(list(dict.fromkeys(name for name, _ in rest)))}. So many suspect values "
-            "suggest mixed units, a faulty instrument or data that are far from normal."
+            f"{named_groups(list(dict.fromkeys(name for name, _ in rest)))}. So many suspect "
+            "values suggest mixed units, a faulty instrument or data that are far from normal."
         )
     return warnings
-
-
-def _named(names: list[str]) -> str:
-    return ("group " if len(names) == 1 else "groups ") + listing([quoted(n) for n in names])
 
 
 def _where(check: _Check, samples: list[_Sample]) -> str | None:
@@ -114,7 +97,7 @@ def _where(check: _Check, samples: list[_Sample]) -> str | None:
     share = FALSE_ALARMS_A_CHECK / 2
     failing = [n for n, e in evidence.items() if is_clear(e.score, e.size, share / len(evidence))]
     if failing:
-        return _named(failing)
+        return named_groups(failing)
     score = sum(each.score for each in evidence.values()) / math.sqrt(len(evidence))
     size = sum(each.size for each in evidence.values()) / len(evidence)
     return "the groups taken together" if is_clear(score, size, share) else None

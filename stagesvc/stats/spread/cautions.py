@@ -4,10 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 
 from stagesvc.names import listing, quoted
+from stagesvc.number_formatting import figure
 from stagesvc.stats.layout import Layout
 from stagesvc.stats.spread.design import CriticalSource, Design
 from stagesvc.stats.spread.law.interface import ACCURACY
-from stagesvc.stats.spread.results import EffectPlan, EffectResult, Plan
+from stagesvc.stats.spread.results import Comparison, Decision, EffectPlan, EffectResult, Plan
 from stagesvc.stats.spread.stages import Stages
 from stagesvc.stats.spread.verdicts import MAX_STATISTIC
 
@@ -30,14 +31,18 @@ def on_procedure(
     ]
 
 
-def on_results(layout: Layout, results: Sequence[EffectResult], alpha: float) -> list[str]:
+def on_results(layout: Layout, decision: Decision) -> list[str]:
+    results, alpha = decision.effects, decision.alpha
     notes = [
         f"The verdict on {quoted(result.name)} follows its approximate critical value, but the "
         f"exact p-value, {result.p_value:.4g}, is on the other side of `alpha` ({alpha:g}). "
         "Treat the result as borderline."
         for result in results
-        if (result.verdict == "different") != (result.p_value <= alpha)
+        if not result.guard and (result.verdict == "different") != (result.p_value <= alpha)
     ]
+    for result in results:
+        if result.verdict == "equivalent":
+            notes += _on_wide_pairs(result, decision.comparisons_within(result.name))
     interactions = [
         result.name
         for result in results
@@ -58,6 +63,21 @@ def on_results(layout: Layout, results: Sequence[EffectResult], alpha: float) ->
             "Check the values and their units."
         )
     return notes
+
+
+def _on_wide_pairs(result: EffectResult, pairs: Sequence[Comparison]) -> list[str]:
+    """For a reader who took δ* as a limit on the difference of two groups."""
+    wide = [pair for pair in pairs if pair.different and abs(pair.estimate) > result.delta_star]
+    if not wide:
+        return []
+    pair = max(wide, key=lambda pair: abs(pair.estimate))
+    low, high = sorted(map(abs, pair.interval))
+    return [
+        f"{quoted(pair.a)} and {quoted(pair.b)} differ by {figure(abs(pair.estimate))} (between "
+        f"{figure(low)} and {figure(high)}), which is more than δ* = {figure(result.delta_star)}. "
+        "'Equivalent' does not rule that out, because δ* limits the spread of the means and not "
+        "the difference of a pair. A limit on pairs is another question: `within`."
+    ]
 
 
 def _on_single_stage(

@@ -14,15 +14,19 @@ from stagesvc.stats.spread.comparisons import compare_groups
 from stagesvc.stats.spread.criteria import Criteria, margin_of, untabulated
 from stagesvc.stats.spread.design import Design, Margin
 from stagesvc.stats.spread.law.effect_laws import EffectLaws, choose_draws
+from stagesvc.stats.spread.plain_means import with_plain_means
 from stagesvc.stats.spread.planning import effects_at
 from stagesvc.stats.spread.projections import effect_spread
-from stagesvc.stats.spread.results import Decision, EffectPlan, MeansChart, Plan
+from stagesvc.stats.spread.quiet_groups import heavy_weight_warnings
+from stagesvc.stats.spread.results import RULES, Decision, EffectPlan, MeansChart, Plan, Rules
 from stagesvc.stats.spread.stages import Stages, planned_stages, single_stage, weigh
 from stagesvc.stats.spread.verdicts import judge_effect
 from stagesvc.version import __version__
 
 
-def decide(plan: Plan, samples: Samples, *, control: str | None = None) -> Decision:
+def decide(
+    plan: Plan, samples: Samples, *, control: str | None = None, rules: Rules = RULES
+) -> Decision:
     """Two-stage if every cell has its required size, and otherwise single-stage.
 
     `samples` has the values of each cell of the plan's layout, in the order recorded.
@@ -35,7 +39,7 @@ def decide(plan: Plan, samples: Samples, *, control: str | None = None) -> Decis
     else:
         effects = _effects(criteria, [margin_of(effect) for effect in plan.effects], stages)
         notes = [cautions.CUT_SHORT]
-    return _decide(plan, criteria, stages, effects, samples, control, notes)
+    return _decide(plan, criteria, stages, effects, samples, control, notes, rules)
 
 
 def decide_single_stage(
@@ -57,7 +61,7 @@ def decide_single_stage(
     laws = EffectLaws(design.layout, stages.n0, design.configuration, choose_draws(design))
     criteria = Criteria(laws, untabulated(design.method), design.alpha)
     effects = _effects(criteria, design.margins, stages)
-    return _decide(design, criteria, stages, effects, samples, control, [])
+    return _decide(design, criteria, stages, effects, samples, control, [], RULES)
 
 
 def prospect(plan: Plan, samples: Samples) -> Prospect:
@@ -84,6 +88,7 @@ def _decide(
     samples: Samples,
     control: str | None,
     notes: Sequence[str],
+    rules: Rules,
 ) -> Decision:
     laws, n0, z, alpha = criteria.laws, stages.n0, stages.z, request.alpha
     layout = laws.layout
@@ -97,7 +102,8 @@ def _decide(
         errors[effect.name] = max(error, criteria.errors.get(effect.name, 0))
     used = [sample[:size] for sample, size in zip(samples, stages.sizes, strict=True)]
     is_single = stages.procedure == "single_stage"
-    return Decision(
+    decision = Decision(
+        rules=rules,
         procedure=stages.procedure,
         n0=n0,
         z=z,
@@ -113,15 +119,19 @@ def _decide(
         control=control,
         control_pairs=comparisons.control_pairs,
         anom=_moved(comparisons.anom, weighted.origin),
-        warnings=(
-            *notes,
-            *cautions.on_procedure(request, stages, effects),
-            *cautions.on_results(layout, results, alpha),
-            *accuracy_warnings(errors),
-            *check_assumptions(layout.cells, used, n0, weighted.groups),
-        ),
         version=__version__,
     )
+    if rules > 1:
+        decision = with_plain_means(decision, laws, samples)
+    warnings = (
+        *notes,
+        *cautions.on_procedure(request, stages, effects),
+        *cautions.on_results(layout, decision),
+        *accuracy_warnings(errors),
+        *check_assumptions(layout.cells, used, n0),
+        *heavy_weight_warnings(decision),
+    )
+    return replace(decision, warnings=warnings)
 
 
 def _moved(chart: MeansChart, by: float) -> MeansChart:

@@ -36,8 +36,9 @@ class ConfigurationSettings(TypedDict, total=False):
     configuration: Annotated[
         Configuration | None,
         _source(
-            "The pattern of means to guard against: the worst, or the paper's.",
-            "Pattern of means",
+            "How the means are taken to lie when the error rates are set: in the least "
+            "favourable way (worst), or as in the paper that introduced the test.",
+            "Arrangement of the means",
             default="worst",
         ),
     ]
@@ -102,7 +103,13 @@ class VerdictSettings(StageSettings, ControlSettings, total=False):
 
 class SourceSettings(TypedDict, total=False):
     z: Annotated[
-        float | None, _source("Take z as given, rather than solve for the power.", "z", "Z")
+        float | None,
+        _source(
+            "The variance z to which each mean is measured: a group needs its own variance ÷ z "
+            "values. By default it is the largest that gives the power.",
+            "Variance of each mean, z",
+            "Z",
+        ),
     ]
     method: Annotated[
         CriticalSource | None,

@@ -52,7 +52,7 @@ def analyze(given: Mapping[str, Sequence[float]], request: Request) -> Conclusio
         n0=request.get("n0"),
     )
     shuffled = {"seed": seed} if request.get("shuffle") else {}
-    return conclude(decision, warnings=(*warnings, *decision.warnings), **shuffled)
+    return conclude(decision, layout, warnings=(*warnings, *decision.warnings), **shuffled)
 
 
 def _sorted_warning(names: tuple[str, ...], samples: list[NDArray[np.float64]]) -> list[str]:

@@ -11,7 +11,7 @@ from stagesvc.stats.spread.criteria import Criteria, laws_for, margin_of
 from stagesvc.stats.spread.design import Design, Margin
 from stagesvc.stats.spread.law.effect_laws import EffectLaws, choose_draws
 from stagesvc.stats.spread.law.euler_inversion import forget_rules
-from stagesvc.stats.spread.results import EffectPlan, Plan
+from stagesvc.stats.spread.results import RULES, EffectPlan, Plan
 from stagesvc.stats.spread.tables import choose_row
 
 MAX_CURVE_POINTS = 201
@@ -33,6 +33,7 @@ def make_plan(design: Design, progress: Progress = silent) -> Plan:
     build = _from_table if design.method == "table" else _from_laws
     z, neediest, effects = build(design, criteria, progress)
     return Plan(
+        rules=RULES,
         n0=design.n0,
         alpha=design.alpha,
         power=design.power,

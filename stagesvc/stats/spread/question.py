@@ -1,8 +1,10 @@
 """The F̃ question (Chen, Chen & Ding, 2000), as the rest of the program asks it."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+from stagesvc.documents import fields_of
 from stagesvc.errors import InputError
 from stagesvc.names import ONE_WAY_FACTOR
 from stagesvc.progress import Progress
@@ -16,11 +18,9 @@ from stagesvc.stats.forecasts import (
 from stagesvc.stats.question import Prospect, Question, Request, Samples
 from stagesvc.stats.sizes import required_size
 from stagesvc.stats.spread.design import DesignKeywords, SingleStageSettings, check_design
-from stagesvc.stats.spread.extreme_weights import extreme_weights_warning
+from stagesvc.stats.spread.quiet_groups import first_stage_warnings, forecast_warnings
 from stagesvc.stats.spread.results import Conclusion, Plan
 from stagesvc.stats.spread.wording import conclude
-
-_MOST_WARNINGS_OF_A_KIND = 3
 
 
 class Spread(Question[Plan, Conclusion]):
@@ -42,7 +42,8 @@ class Spread(Question[Plan, Conclusion]):
             return planned
         from stagesvc.stats.cost.expected import with_costs
 
-        return with_costs(planned, design, costs, progress)
+        planned = with_costs(planned, design, costs, progress)
+        return replace(planned, warnings=(*planned.warnings, *forecast_warnings(planned)))
 
     def simulate(self, request: Request, progress: Progress) -> Simulation:
         from stagesvc.stats.spread.simulation import simulate_study
@@ -73,11 +74,7 @@ class Spread(Question[Plan, Conclusion]):
         return required_size(variance, plan.z, plan.n0) if variance else None
 
     def cautions(self, plan: Plan, variances: Mapping[str, float]) -> list[str]:
-        found = [extreme_weights_warning(*group, plan.z, plan.n0) for group in variances.items()]
-        warnings = list(filter(None, found))
-        if (more := len(warnings) - _MOST_WARNINGS_OF_A_KIND) > 0:
-            warnings[-more:] = [f"The same holds for {more} more of the groups."]
-        return warnings
+        return first_stage_warnings(plan, variances)
 
     def allocate(
         self,
@@ -102,7 +99,16 @@ class Spread(Question[Plan, Conclusion]):
         from stagesvc.stats.spread.decision import decide
 
         decision = decide(plan, samples, control=control)
-        return conclude(decision, unit=unit, cut_short=decision.procedure == "single_stage")
+        is_cut_short = decision.procedure == "single_stage"
+        return conclude(decision, plan.layout, unit=unit, cut_short=is_cut_short)
+
+    def decide_again(
+        self, plan: Plan, samples: Samples, stored: Conclusion, control: str | None
+    ) -> Conclusion:
+        from stagesvc.stats.spread.decision import decide
+
+        decision = decide(plan, samples, control=control, rules=stored.rules)
+        return replace(stored, **fields_of(decision))
 
     def analyze(self, data: Mapping[str, Sequence[float]], request: Request) -> Conclusion:
         from stagesvc.stats.spread.finished_data import analyze
@@ -122,5 +128,7 @@ class Spread(Question[Plan, Conclusion]):
             [each.name for each in decision.effects] == effects
             and len(decision.conclusions) == len(effects)
             and decision.z > 0
+            and decision.rules >= plan.rules
+            and all((group.mean is None) == (decision.rules == 1) for group in decision.groups)
         ):
             raise InputError("its decision does not fit its plan")

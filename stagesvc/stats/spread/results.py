@@ -11,6 +11,12 @@ from stagesvc.stats.layout import Factor
 from stagesvc.stats.question import AnyDecision, AnyPlan, Procedure, Record, Verdict
 from stagesvc.stats.spread.design import Configuration, CriticalSource
 
+Rules = Literal[1, 2]
+"""1 is version 0.1.0. With 2, a plan has the cyclic pattern and a stratified simulation, and a
+decision has the plain means and the guards. A document that names no rules is of the first."""
+RULES: Rules = 2
+Guard = Literal["too_noisy", "contradicted"]
+
 
 @dataclass(frozen=True, kw_only=True)
 class EffectPlan:
@@ -34,6 +40,8 @@ class EffectPlan:
 @dataclass(frozen=True, kw_only=True)
 class Plan(AnyPlan):
     question: Literal["spread"] = "spread"
+    rules: Rules = 1
+    """The version of the rules that made it."""
     n0: int
     alpha: float
     power: float
@@ -60,6 +68,10 @@ class GroupResult:
     """The observations used."""
     surplus: int
     """Those kept but not used."""
+    mean: float | None = None
+    """The plain mean of the values used. Like all plain figures, None under rules 1."""
+    sd: float | None = None
+    """The standard deviation of the values used."""
     variance: float
     first_weight: float
     second_weight: float
@@ -86,7 +98,54 @@ class EffectResult:
     spread: float
     """The observed spread of the weighted means."""
     spread_interval: tuple[float, float]
+    """By the F̃ tests. (0, 0) means that they reject every spread, which says nothing."""
+    plain_spread: float | None = None
+    """The observed spread of the plain means."""
+    plain_spread_interval: tuple[float, float] | None = None
+    """From the plain means; it covers with a chance of at least 1 − 2α."""
+    guard: Guard | None = None
+    """Why the F̃ test's own verdict became `inconclusive`, if it did."""
     verdict: Verdict
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """The difference of two plain means, with an interval that holds for its whole family."""
+
+    a: str
+    """A group, or a level of a factor."""
+    b: str
+    """Another; the control, if there is one."""
+    estimate: float
+    """a − b."""
+    interval: tuple[float, float]
+    """All of a family's intervals cover together with a chance of at least 1 − α."""
+    different: bool
+    """Whether the interval leaves out 0."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Level:
+    """One level of a factor, over all of its cells."""
+
+    name: str
+    """As in the plan."""
+    count: int
+    """The observations used."""
+    mean: float
+    """The average of its cells' plain means, each cell counting alike."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class FactorMeans:
+    """A factor's level means, and which of them differ."""
+
+    name: str
+    """Of the factor."""
+    levels: tuple[Level, ...]
+    """In the plan's order."""
+    comparisons: tuple[Comparison, ...]
+    """Every pair of its levels."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,6 +172,8 @@ class MeansChart:
 @dataclass(frozen=True, kw_only=True)
 class Decision:
     question: Literal["spread"] = "spread"
+    rules: Rules = 1
+    """The version of the rules that made it, which `verify` uses."""
     procedure: Procedure
     n0: int
     z: float
@@ -125,7 +186,14 @@ class Decision:
     seed: int | None = None
     groups: tuple[GroupResult, ...]
     effects: tuple[EffectResult, ...]
+    comparisons: tuple[Comparison, ...] = ()
+    """On plain means: each group against the control, or without one every pair."""
+    pair_comparisons: tuple[Comparison, ...] = ()
+    """With a control, every pair as a family of its own; empty without one."""
+    factors: tuple[FactorMeans, ...] = ()
+    """Empty unless the study is factorial."""
     pairs: tuple[Pair, ...] = ()
+    """On weighted means, as are `control_pairs` and `anom`."""
     control: str | None = None
     control_pairs: tuple[Pair, ...] = ()
     """Each group against the control: a family of its own, with narrower intervals."""
@@ -133,6 +201,12 @@ class Decision:
     warnings: tuple[str, ...] = ()
     version: str
     """Of the program that made the decision."""
+
+    def comparisons_within(self, effect: str) -> tuple[Comparison, ...]:
+        """Every pair of the levels of a main effect; none for an interaction."""
+        if not self.factors:
+            return self.pair_comparisons or self.comparisons
+        return next((each.comparisons for each in self.factors if each.name == effect), ())
 
 
 @dataclass(frozen=True, kw_only=True)

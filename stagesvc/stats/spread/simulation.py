@@ -26,7 +26,9 @@ from stagesvc.stats.forecasts import (
     Simulation,
     SimulationKeywords,
 )
+from stagesvc.stats.spread.criteria import laws_for
 from stagesvc.stats.spread.law.effect_laws import DEFAULT_SEED
+from stagesvc.stats.spread.plain_means import spread_allowance
 from stagesvc.stats.spread.projections import effect_spread, statistic
 from stagesvc.stats.spread.results import Plan
 from stagesvc.stats.spread.verdicts import thresholds
@@ -62,6 +64,9 @@ class Studies:
 
     sizes: Floats
     weighted_means: Floats
+    plain_means: Floats
+    largest_error: Floats
+    """The largest standard error of a plain mean, by the first stage's variances."""
     z: Floats
     """1, or z* for a study that was cut short."""
     is_cut_short: NDArray[np.bool_]
@@ -83,10 +88,12 @@ def run_studies(scenario: Scenario, runs: int, *, rng: np.random.Generator) -> S
         )
         z[cut] = single_stage_z(variances[cut], sizes[cut])
     second_sums = draw_sums(scenario.errors, sizes - n0, rng=rng)
-    weighted_errors = weights.mean(first_stage.sum(axis=0), second_sums)
+    first_sums = first_stage.sum(axis=0)
     return Studies(
         sizes=sizes,
-        weighted_means=scenario.means + scenario.sds * weighted_errors,
+        weighted_means=scenario.means + scenario.sds * weights.mean(first_sums, second_sums),
+        plain_means=scenario.means + scenario.sds * (first_sums + second_sums) / sizes,
+        largest_error=np.sqrt(single_stage_z(variances, sizes)),
         z=z,
         is_cut_short=cut,
     )
@@ -94,9 +101,11 @@ def run_studies(scenario: Scenario, runs: int, *, rng: np.random.Generator) -> S
 
 @dataclass(frozen=True)
 class _Record:
-    """What is kept of the studies: a row each, and in `statistics` a column an effect."""
+    """What is kept of the studies: a row each, and in the first two a column an effect."""
 
     statistics: Floats
+    plain_spreads: Floats
+    largest_error: Floats
     z: Floats
     totals: Floats
     is_cut_short: NDArray[np.bool_]
@@ -203,6 +212,8 @@ def _run(
     layout = plan.layout
     record = _Record(
         statistics=np.empty((runs, len(plan.effects))),
+        plain_spreads=np.empty((runs, len(plan.effects))),
+        largest_error=np.empty(runs),
         z=np.empty(runs),
         totals=np.empty(runs),
         is_cut_short=np.empty(runs, bool),
@@ -217,6 +228,10 @@ def _run(
             record.statistics[rows, column] = statistic(
                 layout, effect.name, studies.weighted_means, studies.z
             )
+            record.plain_spreads[rows, column] = effect_spread(
+                layout, effect.name, studies.plain_means
+            )
+        record.largest_error[rows] = studies.largest_error
         record.z[rows], record.is_cut_short[rows] = studies.z, studies.is_cut_short
         record.totals[rows] = studies.sizes.sum(axis=1)
         record.mean_sizes[:] += studies.sizes.sum(axis=0)
@@ -231,6 +246,14 @@ def _effects(plan: Plan, means: Floats, record: _Record) -> tuple[SimulatedEffec
         bounds[cut] = interpolated_thresholds(plan, record.z[cut] * plan.z)
     different = record.statistics > bounds[..., 0]
     equivalent = ~different & (record.statistics <= bounds[..., 1])
+    # The guards of `plain_means`, for all the studies at once.
+    laws, unit = laws_for(plan, plan.n0), math.sqrt(plan.z)
+    for column, effect in enumerate(plan.effects):
+        spreads = unit * record.plain_spreads[:, column]
+        allowances = unit * record.largest_error * spread_allowance(laws, effect.name, plan.alpha)
+        too_noisy = cut & (bounds[:, column, 1] < laws.noise_radius(effect.name, 0.5) ** 2)
+        different[:, column] &= spreads + allowances > effect.delta
+        equivalent[:, column] &= (spreads - allowances < effect.delta_star) & ~too_noisy
     return tuple(
         SimulatedEffect(
             name=effect.name,

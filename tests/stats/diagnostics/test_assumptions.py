@@ -7,25 +7,10 @@ from scipy import stats
 from stagesvc.stats.diagnostics import assumptions
 from stagesvc.stats.diagnostics.assumptions import check_assumptions
 from stagesvc.stats.sizes import first_stage_variance, required_size
-from stagesvc.stats.spread.extreme_weights import extreme_weights_warning
-from stagesvc.stats.spread.results import GroupResult
 
 
-def check(samples, n0=15, second_weight=0.1, count=None):
-    names = [f"g{index}" for index in range(len(samples))]
-    groups = [
-        GroupResult(
-            name=name,
-            count=count or len(sample),
-            surplus=0,
-            variance=1.0,
-            first_weight=0.01,
-            second_weight=second_weight,
-            weighted_mean=0.0,
-        )
-        for name, sample in zip(names, samples, strict=True)
-    ]
-    return check_assumptions(names, samples, n0, groups)
+def check(samples, n0=15):
+    return check_assumptions([f"g{index}" for index in range(len(samples))], samples, n0)
 
 
 @pytest.fixture
@@ -46,11 +31,6 @@ def test_a_slip_is_reported_once(clean):
     clean[2, 20] = 964.4
     (warning,) = check(clean)
     assert "'g2'" in warning and "meant as 96.44?" in warning
-
-
-def test_surplus_values_are_not_checked(clean):
-    clean[2, 39] = 964.4
-    assert check(clean, count=39) == ()
 
 
 def test_many_suspects_are_summarised(rng):
@@ -94,19 +74,6 @@ def test_a_shift_between_the_stages_is_found(clean):
 def test_a_change_of_scatter_is_found(clean):
     clean[1, :15] = 96 + (clean[1, :15] - 96) / 4
     assert any("scatter of the values changed" in each for each in check(clean))
-
-
-def test_extreme_weights_share_one_warning(clean):
-    (warning,) = check(clean, second_weight=-1.2)
-    assert "weights are extreme in groups 'g0', 'g1', 'g2' and 'g3'" in warning
-
-
-@pytest.mark.parametrize("n0", [2, 15, 1000])
-@pytest.mark.parametrize("variance", [1e-6, 0.099, 0.101, 0.78, 500.0])
-def test_the_variance_alone_tells_when_a_weight_passes_one(variance, n0):
-    size = required_size(variance, 0.1, n0)
-    weight = (1 + np.sqrt(n0 * (size * 0.1 - variance) / ((size - n0) * variance))) / size
-    assert (extreme_weights_warning("A", variance, 0.1, n0) is not None) == (weight > 1)
 
 
 @pytest.mark.parametrize("size", [20, 75, 2000])

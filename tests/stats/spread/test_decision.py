@@ -67,7 +67,9 @@ def test_surplus_values_are_counted_and_not_used():
     samples[1] += [500.0, -500.0]
     decision = decide(NINTH, samples)
     assert column(decision, "surplus") == [0, 2, 0, 0]
-    assert decision.effects == decide(NINTH, solvent_samples()).effects
+    without = decide(NINTH, solvent_samples())
+    assert (decision.effects, decision.warnings) == (without.effects, without.warnings)
+    assert column(decision, "mean") == column(without, "mean")
 
 
 def test_cut_short():

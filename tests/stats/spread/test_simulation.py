@@ -37,13 +37,14 @@ def near(chance, runs):
 @pytest.mark.parametrize("n0", [3, 15])
 @pytest.mark.parametrize(("spread", "chance"), [(0.5, 0.05), (1, 0.85)])
 def test_level_and_power_hold_for_a_hundredfold_range(spread, chance, n0, runs):
-    # Two groups have only one pattern of means, so both figures are met exactly.
+    # Two groups have only one pattern of means, so the test meets both figures exactly.
     keywords = {"means": [96 - spread, 96 + spread], "sd": [1, 100], "runs": runs}
     (effect,) = simulate_study(plan_for(groups=2, n0=n0), keywords).effects
     assert effect.spread == pytest.approx(spread)
     assert effect.different.rate == near(chance, runs)
     assert effect.different.se == pytest.approx(np.sqrt(chance * (1 - chance) / runs), rel=0.05)
-    assert (effect.equivalent.rate, effect.inconclusive.rate) == (near(1 - chance, runs), 0)
+    assert effect.equivalent.rate + effect.inconclusive.rate == near(1 - chance, runs)
+    assert effect.inconclusive.rate < 0.001  # only where the plain means contradict the test
 
 
 def test_the_solvent_plan_is_confirmed_with_its_sizes(plan):

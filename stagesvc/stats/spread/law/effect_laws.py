@@ -92,6 +92,7 @@ class EffectLaws:
     ) -> None:
         self.layout, self.n0, self.configuration, self.draws = layout, n0, configuration, draws
         self._simulated: dict[Form, SimulatedLaw] = {}
+        self._noise_radii: dict[tuple[Form, float], float] = {}
 
     def claimed(self, effect: str, source: CriticalSource) -> Hypotheses:
         """Under the law that a source of critical values goes by."""
@@ -104,6 +105,13 @@ class EffectLaws:
     def deciding(self, effect: str, source: CriticalSource) -> Hypotheses:
         """Under the law that gives p-values: a simulation stands by its own critical value."""
         return self.claimed(effect, source) if source == "simulate" else self.true(effect)
+
+    def noise_radius(self, effect: str, above: float) -> float:
+        """The √F̃ that has this tail when the effect is absent."""
+        key = (form_of(self.layout, effect), above)
+        if key not in self._noise_radii:
+            self._noise_radii[key] = self.true(effect).null.radius(0, above)
+        return self._noise_radii[key]
 
     def shift(self, spread: float, z: float) -> float:
         return spread * math.sqrt(self.layout.size) / math.sqrt(z)
