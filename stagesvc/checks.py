@@ -48,6 +48,14 @@ def typed_number(text: str, field: str) -> float:
     return number(value, field, f"The value {quoted(text)}")
 
 
+def share(value: object, field: str) -> float:
+    """A number, which as text may be a percentage: 1.25 or "125%"."""
+    if not isinstance(value, str):
+        return number(value, field)
+    text = value.strip()
+    return typed_number(text.removesuffix("%"), field) / (100 if text.endswith("%") else 1)
+
+
 def positive(value: object, field: str, label: str | None = None) -> float:
     result = number(value, field, label)
     if result <= 0:

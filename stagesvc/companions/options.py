@@ -14,6 +14,7 @@ from stagesvc.stats.design import DEFAULT_ALPHA
 
 TestName = Literal[
     "single-stage",
+    "tost",
     "anova",
     "welch",
     "brown-forsythe",

@@ -7,15 +7,17 @@ from stagesvc.settings import declared, mention
 from stagesvc.stats.question import AnyDecision, AnyPlan, Question, Request
 from stagesvc.stats.spread.design import SingleStageSettings, SpreadSettings
 from stagesvc.stats.spread.question import Spread
+from stagesvc.stats.within.design import CriterionSettings, WithinSettings
+from stagesvc.stats.within.question import Within
 
-QUESTIONS: dict[str, Question[Any, Any]] = {each.name: each for each in (Spread(),)}
+QUESTIONS: dict[str, Question[Any, Any]] = {each.name: each for each in (Spread(), Within())}
 
 
-class DesignSettings(SpreadSettings):
+class DesignSettings(SpreadSettings, WithinSettings):
     pass
 
 
-class FinishedDataSettings(SingleStageSettings):
+class FinishedDataSettings(SingleStageSettings, CriterionSettings):
     """Of the tests that give a verdict."""
 
 
@@ -23,13 +25,17 @@ def question_of(result: AnyPlan | AnyDecision) -> Question[AnyPlan, AnyDecision]
     return QUESTIONS[result.question]
 
 
-def question_asked(request: Request) -> Question[AnyPlan, AnyDecision]:
-    """The question that a request's settings ask. Those of another question are refused."""
+def question_asked(request: Request, *besides: type) -> Question[AnyPlan, AnyDecision]:
+    """The question that a request's settings ask. Those of another question are refused.
+
+    `besides` are the TypedDicts of settings that go with any question.
+    """
     asked = (each for each in QUESTIONS.values() if request.keys() & each.asked_by)
     question = next(asked, QUESTIONS[AnyPlan.UNNAMED])
+    known = {key for settings in (question.settings, *besides) for key in declared(settings)}
     for other in QUESTIONS.values():
         for key in declared(other.settings):
-            if request.get(key, False) is not False and key not in declared(question.settings):
+            if request.get(key, False) is not False and key not in known:
                 raise InputError(
                     f"{mention(key)} belongs to the question of {other.title}, and this study asks "
                     f"about {question.title}. A study asks one question, so drop one or the other.",

@@ -17,6 +17,10 @@ def share_out(counts: Floats, variances: Floats, most: Floats, budget: int) -> F
     down to a common level, so the level is found by bisection instead.
     """
 
+    # A group that does not vary is served last.
+    floor: Floats = 1e-30 * variances.max(axis=-1, keepdims=True)
+    variances = variances.clip(min=floor)
+
     def sizes_at(level: Floats) -> Floats:
         with np.errstate(over="ignore"):
             return np.clip(np.ceil(variances / level), counts, most)

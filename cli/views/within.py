@@ -1,0 +1,97 @@
+"""Plans and decisions of a limit on pairs as text: the verdict in words first, then the figures."""
+
+from stagesvc.cli.terminal import in_flags, say, show_table, show_warnings
+from stagesvc.cli.views.plans import rate
+from stagesvc.experiments.results import Outlook
+from stagesvc.number_formatting import percent, size
+from stagesvc.stats.forecasts import Simulation
+from stagesvc.stats.within import wording
+from stagesvc.stats.within.results import WithinDecision, WithinPlan
+
+MOST_COMPARISONS_SHOWN = 21
+
+
+def show_design(plan: WithinPlan, unit: str | None = None) -> None:
+    say(wording.promise(plan, unit))
+    say(wording.procedure(plan))
+    settings = {
+        "n0": f"n0 = {plan.n0}",
+        "alpha": f"α = {plan.alpha:g}",
+        "power": f"power {plan.power:g}",
+        "assume": f"assume {plan.assume:.6g}",
+        "looks": f"looks {plan.looks}",
+    }
+    parts = [text + " (default)" * (key in plan.defaults) for key, text in settings.items()]
+    say()
+    say(f"z = {plan.z:.8g}, c = {plan.constant:.7g}; {', '.join(parts)}.")
+
+
+def show_conclusion(decision: WithinDecision) -> None:
+    say(f"Verdict: {decision.verdict}. {decision.conclusions[0]}", indent="  ")
+    show_warnings(decision.warnings)
+    shown = wording.worst(decision, MOST_COMPARISONS_SHOWN)
+    show_table(
+        ["Comparison", decision.scale.capitalize(), wording.interval_name(decision), "p", "Result"],
+        (
+            [wording.label(decision, each), *wording.figures(decision, each), wording.result(each)]
+            for each in shown
+        ),
+    )
+    say()
+    say(wording.key_to_results(decision, len(shown)))
+    geometric = "Geometric " * decision.on_log_scale
+    show_table(
+        ["Group", "Used", "Surplus", f"{geometric}mean".capitalize(), f"{geometric}SD"],
+        (
+            [
+                group.name,
+                size(group.count),
+                size(group.surplus) if group.surplus else "",
+                *wording.mean_and_sd(decision, group),
+            ]
+            for group in decision.groups
+        ),
+    )
+    say()
+    say(_provenance(decision))
+
+
+def _provenance(decision: WithinDecision) -> str:
+    if decision.procedure == "finished_data":
+        tests = "paired t tests" if decision.paired else "Welch's tests"
+        return (
+            f"Two one-sided {tests} for each comparison, on all values, at α = {decision.alpha:g}."
+        )
+    parts = [
+        f"Two-stage procedure{' on paired samples' * decision.paired} with n0 = {decision.n0} and "
+        f"c = {decision.comparisons[0].constant:.7g}."
+    ]
+    if decision.looks > 1:
+        parts.append(f"It stopped at look {decision.look} of {decision.looks}.")
+    if decision.cut_short:
+        parts.append(f"Cut short: {(decision.reason or 'no reason given').rstrip('.')}.")
+    if decision.decided_at:
+        parts.append(
+            f"Decided {decision.decided_at} by {decision.decided_by}, with stagesvc "
+            f"{decision.version}."
+        )
+    return " ".join(parts)
+
+
+def show_outlook(outlook: Outlook) -> None:
+    (effect,) = outlook.effects
+    planned = percent(effect.planned_power)
+    if outlook.procedure != "two_stage":
+        finding = in_flags(
+            f"A decision now needs `cut_short`. It would use n0 = {outlook.n0}, and have a power "
+            f"of at least {percent(effect.power)} where {planned} was planned."
+        )
+    elif effect.power:
+        finding = f"The study is complete, so a decision now has the planned power of {planned}."
+    else:
+        finding = "The study is complete, but a comparison shows no scatter and so cannot pass."
+    say(f"Dry run: nothing is decided. {finding}")
+
+
+def show_simulated_verdicts(simulation: Simulation) -> None:
+    say(f"Cut short: {rate(simulation.cut_short)}.")

@@ -1,0 +1,90 @@
+"""A study of a limit on pairs in the report: its findings, and a methods paragraph for a paper."""
+
+from collections.abc import Callable
+
+from stagesvc.experiments.archive import Replay
+from stagesvc.experiments.results import Protocol
+from stagesvc.number_formatting import figure, percent, size
+from stagesvc.reports.charts.canvas import Chart, picture
+from stagesvc.reports.charts.within import intervals_chart
+from stagesvc.reports.charts.within import power_chart as power_chart
+from stagesvc.stats.layout import Layout
+from stagesvc.stats.question import Samples
+from stagesvc.stats.within import wording
+from stagesvc.stats.within.results import WithinDecision, WithinPlan
+
+_MOST_COMPARISONS = 28
+
+
+def report_context(replay: Replay) -> dict[str, object]:
+    protocol, decision = replay.archive.protocol, replay.archive.decision
+    plan = protocol.plan
+    assert isinstance(plan, WithinPlan) and isinstance(decision, WithinDecision | None)
+    return {
+        "methods": _methods(plan, protocol, decision),
+        **({} if decision is None else findings(decision, plan.layout, replay.samples)),
+    }
+
+
+def findings(decision: WithinDecision, layout: Layout, samples: Samples) -> dict[str, object]:
+    (intervals,) = decision_charts(decision)
+    return {
+        "shown": wording.worst(decision, _MOST_COMPARISONS),
+        "intervals": picture(intervals),
+    }
+
+
+def decision_charts(decision: WithinDecision, spell: Callable[[str], str] = str) -> list[Chart]:
+    return [intervals_chart(decision, wording.worst(decision, _MOST_COMPARISONS), spell)]
+
+
+def _methods(plan: WithinPlan, protocol: Protocol, decision: WithinDecision | None) -> str:
+    """In the past tense once there is a decision, and before that in the future."""
+    was, were = ("was", "were") if decision else ("will be", "will be")
+    means = "geometric means" if plan.on_log_scale else "means"
+    against = "in all pairs" if plan.control is None else f"with the control, {plan.control},"
+    values = "logarithms" if plan.on_log_scale else "observations"
+    final = "max(n₀, ⌈S²/z⌉)" if plan.looks == 1 else f"max(n₀, l·⌈S²/({plan.looks}·z)⌉) at look l"
+    sizes = (
+        f"samples, each measured once in every group, and a total of {final}, where S² is the "
+        "largest first-stage variance of a comparison's differences and"
+        if plan.paired
+        else f"observations a group, and a total of {final} for a group with first-stage variance "
+        "S², where"
+    )
+    sentences = [
+        f"The {means} of {plan.layout.size:,} groups {were} compared {against} by "
+        f"{'one-sided tests' if None in plan.limits else 'two one-sided tests'} at level "
+        f"α = {plan.alpha:g}, with two-stage sampling (Stein, 1945), to establish that "
+        f"{wording.claim(plan, protocol.unit)}.",
+        f"The procedure assumes independent {'samples' if plan.paired else 'observations'} and "
+        f"normally distributed {values}, and allows unknown, unequal variances.",
+        f"The plan {'called' if decision else 'calls'} for a first stage of n₀ = {plan.n0:,} "
+        f"{sizes} z = {figure(plan.z, 6)}. That gives a power of at least {percent(plan.power)} "
+        f"if {wording.assumption(plan, protocol.unit)}.",
+    ]
+    if plan.looks > 1:
+        sentences.append(
+            f"The data {were} judged at up to {plan.looks} looks against a constant boundary "
+            "(Pocock, 1977), stopping at the first decisive one."
+        )
+    sentences.append(
+        f"Equivalence {was} concluded only if every comparison's interval is inside the limits."
+    )
+    if decision:
+        sentences += _conduct(decision)
+    return " ".join([*sentences, f"Calculations used stagesvc {(decision or protocol).version}."])
+
+
+def _conduct(decision: WithinDecision) -> list[str]:
+    counts = [group.count for group in decision.groups]
+    each = " to ".join(map(size, sorted({min(counts), max(counts)})))
+    sentences = [f"The analysis used {size(sum(counts))} observations, {each} a group."]
+    if decision.looks > 1:
+        sentences.append(f"The study stopped at look {decision.look} of {decision.looks}.")
+    if decision.cut_short:
+        sentences.append(
+            "Sampling ended before the planned sizes were reached; the intervals rest on the "
+            f"sizes attained, with n₀ = {decision.n0:,}."
+        )
+    return sentences

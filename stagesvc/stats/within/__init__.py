@@ -1,0 +1,1 @@
+"""The question of whether every pair of groups agrees within a limit."""

@@ -1,0 +1,57 @@
+"""In mid-study: the best use of a budget of further observations, from the variances alone."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from stagesvc import checks, limits
+from stagesvc.names import ONE_WAY_FACTOR, counted
+from stagesvc.stats.cost.division import share_out
+from stagesvc.stats.forecasts import Allocation, EffectPower, Share
+from stagesvc.stats.within.planning import power_at
+from stagesvc.stats.within.results import WithinPlan
+from stagesvc.stats.within.sizes import required_size
+
+
+def allocate(
+    plan: WithinPlan, counts: Sequence[int], variances: Sequence[float], budget: int, look: int
+) -> Allocation:
+    """Up to the present look. If paired, `counts` are of complete samples."""
+    budget = checks.whole(budget, "budget", 0, limits.MAX_OBSERVATIONS)
+    asked = [required_size(plan, variance, look) for variance in variances]
+    lacking = [max(size - count, 0) for size, count in zip(asked, counts, strict=True)]
+    completes, z, power = sum(lacking) <= budget, plan.z, plan.power
+    if completes:
+        additional, warnings = lacking, _on_completion(plan, look, budget - sum(lacking))
+    else:
+        used = np.array(list(map(min, counts, asked)), float)
+        if plan.paired:
+            sizes = used + budget // len(counts)
+        else:
+            most = used + [min(each, budget) for each in lacking]
+            sizes = share_out(used, np.array(variances), most, budget)
+        additional, warnings = (sizes - used).astype(int).tolist(), ()
+        z = float(np.max(np.array(variances) / sizes))
+        power = power_at(plan, plan.n0, z)
+    return Allocation(
+        budget=budget,
+        groups=tuple(
+            Share(name=name, additional=each)
+            for name, each in zip(plan.layout.cells, additional, strict=True)
+        ),
+        completes=completes,
+        n0=plan.n0,
+        z=z,
+        effects=(EffectPower(name=ONE_WAY_FACTOR, power=power),),
+        warnings=warnings,
+    )
+
+
+def _on_completion(plan: WithinPlan, look: int, spare: int) -> tuple[str, ...]:
+    left = counted(spare, "observation")
+    if look < plan.looks:
+        return (
+            f"That completes look {look} of {plan.looks}, with {left} of this budget unspent. The "
+            "study has its planned power only if it can go on to any later look that it asks for.",
+        )
+    return (f"The study is complete with {left} of this budget unspent.",) if spare else ()

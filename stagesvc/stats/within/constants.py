@@ -1,0 +1,112 @@
+"""The law behind every interval: that of t₁ − t₂, or of one t if paired, over one or more looks.
+
+Given its variance V, such a variable is normal. So its tail is an average over V of a normal
+tail, or with looks of the chance that a Brownian motion crosses Pocock's (1977) boundary.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+import numpy as np
+from numpy.polynomial import Chebyshev
+from numpy.typing import ArrayLike
+from scipy import special
+
+from stagesvc.numerics.arrays import Floats
+from stagesvc.numerics.panels import gauss_panels
+from stagesvc.numerics.roots import find_root
+from stagesvc.numerics.t_mixture import t_mixture
+
+_LEAST_WEIGHT = 1e-18
+# Below this range a crossing is certain, and above it far rarer than any level that is asked for.
+_BOUNDARIES = (-7.0, 9.0)
+_DEGREE = 55
+_DEVIATIONS = 7.5  # how far below 0 the motion is followed
+
+
+@dataclass(frozen=True)
+class Pivot:
+    """A bound on the law of (estimate − truth)/h, at its largest over the looks."""
+
+    df: int
+    paired: bool
+    looks: int = 1
+
+    def tail(self, x: ArrayLike) -> Floats:
+        scales, weights = _scales(self.df, self.paired)
+        return crossing_chance(np.divide.outer(x, scales), self.looks) @ weights
+
+    def upper_point(self, chance: float) -> float:
+        """For a chance below one half.
+
+        >>> round(Pivot(df=9, paired=False).upper_point(0.05), 6)
+        2.614119
+        """
+        # One look at one t gives the least. At most, some t at some look must go half the way.
+        low = -0.99 * float(special.stdtrit(self.df, chance))
+        high = -2.01 * float(special.stdtrit(self.df, chance / (2 * self.looks)))
+
+        def excess(point: float) -> float:
+            return math.log(max(float(self.tail(math.sinh(point))), 1e-300) / chance)
+
+        return math.sinh(find_root(excess, math.asinh(low), math.asinh(high), rtol=1e-13))
+
+
+def crossing_chance(boundary: Floats, looks: int) -> Floats:
+    """G(b) = P(W(l)/√l > b for some l up to `looks`), for a standard Brownian motion W."""
+    at_one_look: Floats = special.ndtr(-boundary)
+    if looks == 1:
+        return at_one_look
+    return np.minimum(at_one_look * _inflation(looks)(np.clip(boundary, *_BOUNDARIES)), 1.0)
+
+
+def clear_caches() -> None:
+    """Forget the quadrature rules, the only thing that planning keeps between calls."""
+    for cached in (t_mixture, _scales, _inflation):
+        cached.cache_clear()
+
+
+@lru_cache(maxsize=64)
+def _scales(df: int, paired: bool) -> tuple[Floats, Floats]:
+    """Values of √V and their chances. No rule is condensed, so a far tail keeps its digits."""
+    one = t_mixture(df)
+    if paired:
+        return np.sqrt(one.variances), one.weights
+    first, second = np.triu_indices(len(one.weights))
+    weights = one.weights[first] * one.weights[second] * (1 + (first != second))
+    kept = weights > _LEAST_WEIGHT
+    return np.sqrt(one.variances[first] + one.variances[second])[kept], weights[kept]
+
+
+@cache
+def _inflation(looks: int) -> Chebyshev:
+    """G(b) over the normal tail, which rises smoothly from 1 to the number of looks."""
+    return Chebyshev.interpolate(
+        lambda boundaries: _by_recursion(boundaries, looks) / special.ndtr(-boundaries),
+        _DEGREE,
+        domain=_BOUNDARIES,
+    )
+
+
+def _by_recursion(boundaries: Floats, looks: int) -> Floats:
+    """Follow the density of the motion's distance below the boundary, from look to look.
+
+    The boundary's rise only tilts the normal kernel, so one matrix serves every boundary.
+    """
+    reach = (_BOUNDARIES[1] + _DEVIATIONS) * math.sqrt(looks - 1)
+    distances, weights = gauss_panels(reach, width=3.0, nodes=12)
+    kernel = _normal_density(np.subtract.outer(distances, distances))
+    masses = weights * _normal_density(np.subtract.outer(boundaries, distances))
+    chance: Floats = special.ndtr(-boundaries)
+    for look in range(1, looks):
+        rise = boundaries[:, None] * (math.sqrt(look + 1) - math.sqrt(look))
+        chance += np.sum(masses * special.ndtr(-distances - rise), axis=1)
+        tilt = np.exp(rise * distances)
+        masses = (masses / tilt) @ kernel * tilt * np.exp(-(rise**2) / 2) * weights
+    return chance
+
+
+def _normal_density(x: Floats) -> Floats:
+    # The floor keeps clear of subnormal numbers, which are slow.
+    return np.exp(-np.minimum(x * x / 2, 300)) / math.sqrt(2 * math.pi)

@@ -1,0 +1,125 @@
+"""The `within` question, as the rest of the program asks it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from stagesvc.errors import InputError
+from stagesvc.names import listing, quoted
+from stagesvc.progress import Progress
+from stagesvc.stats.forecasts import Allocation, Simulation
+from stagesvc.stats.question import Prospect, Question, Request, Samples
+from stagesvc.stats.sizes import first_stage_variance
+from stagesvc.stats.within.design import (
+    CriterionSettings,
+    WithinSettings,
+    check_design,
+    settings_of,
+)
+from stagesvc.stats.within.results import WithinDecision, WithinPlan
+from stagesvc.stats.within.sizes import required_size
+
+
+class Within(Question[WithinPlan, WithinDecision]):
+    name = "within"
+    title = "a limit on pairs"
+    settings = WithinSettings
+    asked_by = ("within", "within_ratio")
+    test = "tost"
+    test_settings = CriterionSettings
+
+    def plan(self, request: Request, progress: Progress) -> WithinPlan:
+        from stagesvc.stats.within.planning import make_plan
+
+        return make_plan(*check_design(request))
+
+    def simulate(self, request: Request, progress: Progress) -> Simulation:
+        raise InputError("Studies with a limit on pairs cannot be simulated yet.")
+
+    def settings_of(self, plan: WithinPlan) -> dict[str, Any]:
+        return dict(settings_of(plan, plan.layout.cells))
+
+    def variances(self, plan: WithinPlan, first_stages: Samples) -> list[float]:
+        if not plan.paired:
+            return [first_stage_variance(list(map(plan.analysed, each))) for each in first_stages]
+        from stagesvc.stats.within.looks import paired_variance
+
+        return [paired_variance(plan, first_stages)] * len(first_stages)
+
+    def look_reached(self, plan: WithinPlan, samples: Samples) -> int:
+        from stagesvc.stats.within.looks import look_reached
+
+        return look_reached(plan, samples).number
+
+    def required_size(self, plan: WithinPlan, variance: float, look: int = 1) -> int:
+        return required_size(plan, variance, look)
+
+    def cautions(self, plan: WithinPlan, variances: Mapping[str, float]) -> list[str]:
+        if not (constant := [quoted(name) for name, each in variances.items() if not each]):
+            return []
+        finding = (
+            f"The groups differ by the same amounts in each of the first {plan.n0:,} samples, so "
+            "no comparison can pass."
+            if plan.paired
+            else f"The first {plan.n0:,} values of {listing(constant)} are all equal, and a "
+            "comparison of two such groups cannot pass."
+        )
+        return [
+            f"{finding} If the values were rounded, enter the full readings with `stagesvc "
+            "correct`. If the instrument is too coarse, start again with a finer one."
+        ]
+
+    def allocate(
+        self,
+        plan: WithinPlan,
+        counts: Sequence[int],
+        variances: Sequence[float],
+        budget: int,
+        look: int = 1,
+    ) -> Allocation:
+        from stagesvc.stats.within.allocation import allocate
+
+        return allocate(plan, counts, variances, budget, look)
+
+    def prospect(self, plan: WithinPlan, samples: Samples) -> Prospect:
+        from stagesvc.stats.within.decision import prospect
+
+        return prospect(plan, samples)
+
+    def decide(
+        self, plan: WithinPlan, samples: Samples, *, control: str | None, unit: str | None
+    ) -> WithinDecision:
+        from stagesvc.stats.within.decision import decide
+
+        return decide(plan, samples, unit)
+
+    def analyze(self, data: Mapping[str, Sequence[float]], request: Request) -> WithinDecision:
+        from stagesvc.stats.within.finished_data import analyze
+
+        return analyze(data, request)
+
+    def check_stored(self, plan: WithinPlan, decision: WithinDecision | None) -> None:
+        layout, design = check_design(self.settings_of(plan))
+        is_sound = layout == plan.layout and plan.z > 0
+        is_sound &= (design.limits, design.control) == (plan.limits, plan.control)
+        if not (
+            is_sound
+            and 0 < plan.constant <= plan.different_constant
+            and design.assume == plan.assume
+        ):
+            raise InputError("its plan is not valid")
+        if decision is None:
+            return
+        names = set(layout.cells)
+        positive = [
+            end for each in decision.comparisons for end in (each.estimate, *(each.interval or ()))
+        ]
+        positive += [figure for group in decision.groups for figure in (group.mean, group.sd)]
+        if not (
+            (decision.scale, decision.limits) == (plan.scale, plan.limits)
+            and (decision.control, decision.paired) == (plan.control, plan.paired)
+            and len(decision.conclusions) == 1
+            and decision.comparisons
+            and all({each.a, each.b} <= names and each.h >= 0 for each in decision.comparisons)
+            and (min(positive) > 0 or not plan.on_log_scale)
+        ):
+            raise InputError("its decision does not fit its plan")
