@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from stagesvc.experiments.archive import Archive, Replay
+from stagesvc.experiments.record.arrival import arrived_at_once, finished_data_advice
 from stagesvc.experiments.record.history import ids_of, narrate
 from stagesvc.experiments.results import Observation
 from stagesvc.reports.charts.canvas import picture
@@ -33,6 +34,9 @@ def render_report(archive: Archive) -> str:
     protocol, decision = archive.protocol, archive.decision
     question = report_of(protocol.plan)
     changes = [narrate(entry) for entry in archive.history if entry.amendment]
+    recordings = [entry for entry in archive.history if ids_of(entry)]
+    at_once = arrived_at_once(recordings[: protocol.plan.layout.size], replay.settled.counted)
+    advice = finished_data_advice(protocol.plan, replay.status.groups)
     return render_document(
         of_question(protocol.plan, "report"),
         archive.name,
@@ -43,6 +47,9 @@ def render_report(archive: Archive) -> str:
         plan=protocol.plan,
         decision=decision,
         changes=changes,
+        recordings=recordings,
+        arrived_at_once=at_once,
+        advice=tuple(advice) if at_once and decision and not decision.cut_short else (),
         notes=[narrate(entry) for entry in archive.history if entry.kind in _NOTED],
         batches=_batches(replay) if decision else [],
         power=picture(question.power_chart(protocol.plan, protocol.unit)),

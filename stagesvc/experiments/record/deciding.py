@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from stagesvc.errors import ConflictError, InputError
+from stagesvc.experiments.record.arrival import arrived_at_once, finished_data_advice
+from stagesvc.experiments.record.course import values_of
 from stagesvc.experiments.record.ledger import Ledger, now
 from stagesvc.experiments.record.lifecycle import constant_stage_warning, still_needed
 from stagesvc.experiments.results import EffectOutlook, Entry, Outlook, Status
@@ -21,6 +23,7 @@ class Evidence:
     status: Status
     samples: Sequence[Sequence[float]]
     amendments: Sequence[Entry]
+    arrived_at_once: bool
 
 
 def gather(ledger: Ledger, cut_short: bool) -> Evidence:
@@ -36,7 +39,10 @@ def gather(ledger: Ledger, cut_short: bool) -> Evidence:
             "`cut_short` to decide now, "
             "with less power."
         )
-    return Evidence(ledger.row.last_entry, status, ledger.samples(), ledger.amendments())
+    cells = ledger.counted()
+    first_entries = ledger.entries(limit=len(cells), kinds=("logged", "imported"))
+    at_once = arrived_at_once(first_entries, cells)
+    return Evidence(ledger.row.last_entry, status, values_of(cells), ledger.amendments(), at_once)
 
 
 def weigh(evidence: Evidence) -> AnyDecision:
@@ -66,6 +72,8 @@ def _on_the_record(evidence: Evidence) -> Iterator[str]:
         )
     if incomplete := [quoted(each.sample) for each in evidence.status.incomplete_samples]:
         yield f"Samples that not every group measured were left out: {listing(incomplete)}."
+    if evidence.arrived_at_once and evidence.status.state == "ready":
+        yield from finished_data_advice(evidence.status.plan, evidence.status.groups)
 
 
 def store(ledger: Ledger, actor: str, decision: AnyDecision, reason: str | None) -> AnyDecision:

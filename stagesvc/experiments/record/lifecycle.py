@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from stagesvc import documents, limits
+from stagesvc.experiments.record.arrival import finished_data_advice
 from stagesvc.experiments.record.course import Course, Tally
 from stagesvc.experiments.results import (
     GroupStatus,
@@ -47,6 +48,9 @@ def status_of(
         IncompleteSample(sample=sample, missing=tuple(groups[cell].name for cell in cells))
         for sample, cells in course.nearest_complete()[:_MOST_INCOMPLETE]
     )
+    warnings = [*_obstacles(groups, plan), *_cautions(concerned, plan)]
+    if state == "ready":
+        warnings += finished_data_advice(plan, groups)
     return Status(
         name=name,
         state=state,
@@ -59,7 +63,7 @@ def status_of(
         unit=protocol.unit,
         created_at=protocol.created_at,
         created_by=protocol.created_by,
-        warnings=() if finalized else (*_obstacles(groups, plan), *_cautions(concerned, plan)),
+        warnings=() if finalized else tuple(warnings),
         look=course.look,
         complete_samples=course.complete if plan.paired else None,
         incomplete_samples=incomplete,
