@@ -5,6 +5,7 @@ of its group are equal. Each figure here errs upwards.
 """
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,12 +16,11 @@ from stagesvc.numerics.arrays import Floats
 from stagesvc.numerics.decimal_step import common_step
 
 UNLIKELY = 1e-3
-"""Below this chance, a file is refused as a repeat."""
+"""Below this chance, a match counts where other evidence points the same way."""
 BEYOND_DOUBT = 1e-6
 """Below this chance, values may be skipped as stored."""
 
 _LONGEST_RUN = 64
-_FEWEST_SORTED = 6  # fewer values are often in order by luck
 _VALUES_FOR_THE_STEP = 200
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 
@@ -50,7 +50,7 @@ class Coincidence:
     def of_any_overlap(self, stored: ByCell, new: ByCell, *, was_a_file: bool) -> float:
         """Also after rows were edited, dropped, sorted or rounded."""
         rules = (_of_a_shared_run, _of_shared_values)
-        rules += (_of_rows_agreeing, _of_the_same_values) * was_a_file  # type: ignore[assignment]
+        rules += (_of_rows_agreeing, _of_holding_all) * was_a_file  # type: ignore[assignment]
         coarse = (self._rounded(stored), self._rounded(new), self._coarse_ties)
         return min(rule(*sets) for sets in ((stored, new, self.ties), coarse) for rule in rules)
 
@@ -81,9 +81,11 @@ def _tie_chances(stored: ByCell, file: ByCell, step: float) -> Floats:
 
 def _of_a_shared_run(stored: ByCell, new: ByCell, ties: Floats) -> float:
     """Looks in each cell for the shortest run that would be unlikely."""
+    if all(map(_is_sorted, new)) and all(map(_is_sorted, stored)):
+        return 1.0
     for old, fresh, tie in zip(stored, new, ties, strict=True):
         tries = len(old) * len(fresh) * len(ties)
-        if tries and tie < 1 and not _is_sorted(fresh):
+        if tries and tie < 1:
             for chance in (BEYOND_DOUBT, UNLIKELY):
                 length = max(2, math.ceil(math.log(chance / tries, tie)))
                 fits = length <= min(len(old), len(fresh), _LONGEST_RUN)
@@ -112,28 +114,42 @@ def rows_agreeing(stored: ByCell, new: ByCell) -> tuple[list[int], list[int]]:
 def _of_rows_agreeing(stored: ByCell, new: ByCell, ties: Floats) -> float:
     agreeing, compared = rows_agreeing(stored, new)
     matches, rows = sum(agreeing), sum(compared)
-    if 2 * matches <= rows or any(map(_is_sorted, new)):
+    # Sorted readings agree row by row far more often than others do.
+    if 2 * matches <= rows or all(map(_is_sorted, new)):
         return 1.0
     log_choices = math.lgamma(rows + 1) - math.lgamma(matches + 1) - math.lgamma(rows - matches + 1)
     return math.exp(min(log_choices + float(np.log(ties) @ agreeing), 0))
 
 
-def _of_the_same_values(stored: ByCell, new: ByCell, _ties: Floats) -> float:
-    """The multinomial chance of just these counts, at the frequencies that favour them most."""
-    log_chance = 0.0
-    for old, fresh in zip(stored, new, strict=True):
-        if not np.array_equal(np.sort(old), np.sort(fresh)):
-            return 1.0
-        counts = np.unique_counts(old).counts.tolist()
-        log_chance += math.lgamma(len(old) + 1)
-        log_chance += sum(n * math.log(n / len(old)) - math.lgamma(n + 1) for n in counts)
+def holds_all(stored: ByCell, new: ByCell) -> bool:
+    """Whether every stored value is among the new ones, as often, in any order."""
+    cells = list(zip(stored, new, strict=True))
+    return all(len(old) <= len(fresh) for old, fresh in cells) and all(
+        Counter(old.tolist()) <= Counter(fresh[np.isin(fresh, old)].tolist())
+        for old, fresh in cells
+    )
+
+
+def has_been_sorted(stored: ByCell, new: ByCell) -> bool:
+    return all(map(_is_sorted, new)) and not all(map(_is_sorted, stored))
+
+
+def _of_holding_all(stored: ByCell, new: ByCell, ties: Floats) -> float:
+    """That of a match in given places, times the ways to place the stored values."""
+    if not holds_all(stored, new):
+        return 1.0
+    in_order, log_chance = has_been_sorted(stored, new), 0.0
+    for old, fresh, tie in zip(stored, new, ties, strict=True):
+        log_ways = math.lgamma(len(fresh) + 1) - math.lgamma(len(fresh) - len(old) + 1)
+        log_ways -= sum(math.lgamma(n + 1) for n in np.unique_counts(old).counts.tolist())
+        is_a_sorted_copy = in_order and len(old) == len(fresh)
+        log_chance += min(len(old) * math.log(tie) + log_ways * (not is_a_sorted_copy), 0)
     return math.exp(log_chance)
 
 
 def _is_sorted(values: Floats) -> bool:
-    """Sorted readings agree row by row far more often than others do."""
     steps = np.diff(values)
-    return len(values) >= _FEWEST_SORTED and bool(np.all(steps >= 0) or np.all(steps <= 0))
+    return bool(np.all(steps >= 0) or np.all(steps <= 0))
 
 
 def _runs(values: Floats, length: int) -> "np.typing.NDArray[np.uint64]":

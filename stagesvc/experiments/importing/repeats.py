@@ -15,6 +15,8 @@ from stagesvc.experiments.importing.coincidence import (
     BEYOND_DOUBT,
     UNLIKELY,
     Coincidence,
+    has_been_sorted,
+    holds_all,
     present,
     rows_agreeing,
 )
@@ -23,7 +25,9 @@ from stagesvc.files.dataset import Column
 from stagesvc.names import counted, listing, quoted
 from stagesvc.number_formatting import exact
 
-_WORTH_A_WARNING = 0.01  # the chance of a coincidence
+# The chance of a coincidence.
+_WORTH_A_WARNING = 0.01
+_WORTH_A_REFUSAL = 0.004
 
 
 class Recognition:
@@ -87,7 +91,21 @@ class Recognition:
                 f"Some of the new values equal stored ones (id {listing(twins)}), too few to tell "
                 "from chance. If they are the same measurements, void one of each."
             )
+        if not self._matched and (
+            source := next(filter(self._may_hold, self._stored.imports), None)
+        ):
+            notes.append(
+                f"This file holds all the values {_whence(source)}, in another order. With such "
+                "coarse readings that can be chance, so they count as new. If they are the same "
+                "measurements, void them. Sample ids would settle it."
+            )
         return notes
+
+    def _may_hold(self, source: Source) -> bool:
+        old, new = self._stored.values(source), self._values
+        is_as_long = list(map(len, old)) == list(map(len, new))
+        is_namesake = self._file.filename is not None and source.label == self._file.label
+        return (is_as_long or is_namesake or has_been_sorted(old, new)) and holds_all(old, new)
 
     def _find_earlier_state(self) -> None:
         """The earlier import, whole, with which this file starts."""
@@ -171,7 +189,7 @@ class Recognition:
             ]
         )
         # What a known sheet gains in a day meets many others, and has no way on if it is refused.
-        limit = BEYOND_DOUBT if self.continued else UNLIKELY / (len(stored.imports) + 1)
+        limit = BEYOND_DOUBT if self.continued else _WORTH_A_REFUSAL / max(len(stored.imports), 1)
         for source in (*stored.imports, stored.logged, stored.whole):
             rest = stored.values(source, without=self._matched)
             if self._chance.of_any_overlap(rest, new, was_a_file=bool(source.number)) < limit:

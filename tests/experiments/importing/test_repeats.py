@@ -66,6 +66,16 @@ def test_a_growing_sheet_stores_each_value_once_and_is_not_doubled_when_sorted(l
         assert added(lab, name, np.sort(sheet), filename="sorted.csv") is None
 
 
+@pytest.mark.parametrize("kind", READINGS)
+def test_a_days_file_in_another_order_is_refused_or_if_tiny_and_coarse_warned_of(lab, kind):
+    for name, days in studies(lab, kind, 8):
+        lab.import_file(name, file(days[0]), filename="day.csv")
+        for again in (np.sort(days[0]), days[0][:, ::-1]):
+            preview = lab.import_file(name, file(again), filename="copy.csv", dry_run=True)
+            is_coarse = "decimal" not in kind and again.size <= 12
+            assert preview.refusal or (is_coarse and "another order" in " ".join(preview.warnings))
+
+
 @pytest.fixture
 def study(lab):
     lab.create("study", groups=["A", "B"], **DESIGN)
@@ -91,3 +101,55 @@ def test_an_identical_tiny_file_under_another_name_asks(study, sync):
     with pytest.raises(ConflictError, match="`append`"):
         study.import_file("study", file([[7], [8]]), filename="tuesday.csv", sync=sync)
     assert added(study, "study", [[7], [8]], filename="tuesday.csv", append=True) == 2
+
+
+FINE = np.random.default_rng(7).normal(50, 1, (2, 40)).round(3)
+COARSE = np.random.default_rng(8).integers(1, 6, (2, 40))
+
+
+def edited(columns, every):
+    return np.where(np.arange(columns.shape[1]) % every, columns, columns % 5 + 1)
+
+
+@pytest.mark.parametrize(
+    ("first", "again"),
+    [
+        (COARSE[:, :20], COARSE[:, 8:]),
+        (FINE[:, :20], FINE[:, 39:7:-1]),
+        (COARSE[:, :20], edited(COARSE[:, :20], 4)),
+        (COARSE[:, :20], COARSE[:, 19::-1]),
+        (COARSE[:, :3], np.sort(COARSE[:, :3])),
+        (FINE[:, :12], FINE[:, :12].round(1)),
+    ],
+    ids=["a run", "many values", "most rows", "all values", "sorted", "rounded"],
+)
+def test_each_kind_of_overlap_is_refused(study, first, again):
+    study.import_file("study", file(first), filename="first.csv")
+    for sync in (False, True):
+        assert added(study, "study", again, filename="again.csv", sync=sync) is None
+
+
+def test_readings_that_are_always_sorted_agree_by_chance_and_are_kept(study):
+    for day, columns in enumerate(np.sort(np.random.default_rng(9).integers(1, 4, (5, 2, 30)))):
+        assert added(study, "study", columns, filename=f"{day}.csv") == 60
+
+
+@pytest.mark.parametrize(("rows", "expected"), [(1, 4), (2, None), (8, 2)])
+def test_a_file_that_starts_as_another_did_is_that_file_only_beyond_doubt(study, rows, expected):
+    readings = np.array([[1, 5, 2, 4, 3, 1, 5, 2, 4], [4, 2, 5, 1, 3, 3, 2, 5, 1]])
+    study.import_file("study", file(readings[:, :rows]), filename="first.csv")
+    assert (
+        added(study, "study", readings[:, : rows + 1], filename="next.csv", sync=True) == expected
+    )
+
+
+@pytest.mark.parametrize(
+    ("logged", "expected", "warning"), [(1, 9, ""), (3, 9, "too few to tell"), (8, 1, "by hand")]
+)
+def test_logged_values_are_skipped_only_on_strong_evidence(study, logged, expected, warning):
+    readings = [1, 5, 2, 4, 3, 1, 5, 2, 4]
+    study.log("study", "A", readings[:logged])
+    receipt = study.import_file("study", file([readings]), sync=True)
+    said = " ".join(receipt.warnings)
+    assert receipt.added == expected and warning in said
+    assert ("too few to tell" in said) == (logged == 3)
