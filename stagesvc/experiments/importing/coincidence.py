@@ -21,6 +21,7 @@ BEYOND_DOUBT = 1e-6
 """Below this chance, values may be skipped as stored."""
 
 _LONGEST_RUN = 64
+_FEWEST_SORTED = 6  # fewer values are often in order by luck
 _VALUES_FOR_THE_STEP = 200
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 
@@ -49,8 +50,10 @@ class Coincidence:
 
     def of_any_overlap(self, stored: ByCell, new: ByCell, *, was_a_file: bool) -> float:
         """Also after rows were edited, dropped, sorted or rounded."""
-        rules = (_of_a_shared_run, _of_shared_values)
-        rules += (_of_rows_agreeing, _of_holding_all) * was_a_file  # type: ignore[assignment]
+        rules = [_of_shared_values, *[_of_holding_all] * was_a_file]
+        # Sorted readings agree row by row far more often than others do.
+        if max(map(len, new)) < _FEWEST_SORTED or not all(map(_is_sorted, new)):
+            rules += [_of_a_shared_run, *[_of_rows_agreeing] * was_a_file]
         coarse = (self._rounded(stored), self._rounded(new), self._coarse_ties)
         return min(rule(*sets) for sets in ((stored, new, self.ties), coarse) for rule in rules)
 
@@ -81,8 +84,6 @@ def _tie_chances(stored: ByCell, file: ByCell, step: float) -> Floats:
 
 def _of_a_shared_run(stored: ByCell, new: ByCell, ties: Floats) -> float:
     """Looks in each cell for the shortest run that would be unlikely."""
-    if all(map(_is_sorted, new)) and all(map(_is_sorted, stored)):
-        return 1.0
     for old, fresh, tie in zip(stored, new, ties, strict=True):
         tries = len(old) * len(fresh) * len(ties)
         if tries and tie < 1:
@@ -114,8 +115,7 @@ def rows_agreeing(stored: ByCell, new: ByCell) -> tuple[list[int], list[int]]:
 def _of_rows_agreeing(stored: ByCell, new: ByCell, ties: Floats) -> float:
     agreeing, compared = rows_agreeing(stored, new)
     matches, rows = sum(agreeing), sum(compared)
-    # Sorted readings agree row by row far more often than others do.
-    if 2 * matches <= rows or all(map(_is_sorted, new)):
+    if 2 * matches <= rows:
         return 1.0
     log_choices = math.lgamma(rows + 1) - math.lgamma(matches + 1) - math.lgamma(rows - matches + 1)
     return math.exp(min(log_choices + float(np.log(ties) @ agreeing), 0))

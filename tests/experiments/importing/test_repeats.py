@@ -144,10 +144,10 @@ def test_a_file_that_starts_as_another_did_is_that_file_only_beyond_doubt(study,
 
 
 @pytest.mark.parametrize(
-    ("logged", "expected", "warning"), [(1, 9, ""), (3, 9, "too few to tell"), (8, 1, "by hand")]
+    ("logged", "expected", "warning"), [(1, 12, ""), (3, 12, "too few to tell"), (11, 1, "by hand")]
 )
 def test_logged_values_are_skipped_only_on_strong_evidence(study, logged, expected, warning):
-    readings = [1, 5, 2, 4, 3, 1, 5, 2, 4]
+    readings = [1, 5, 2, 4, 3, 1, 5, 2, 4, 3, 3, 1]
     study.log("study", "A", readings[:logged])
     receipt = study.import_file("study", file([readings]), sync=True)
     said = " ".join(receipt.warnings)
