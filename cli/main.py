@@ -44,7 +44,7 @@ COMMANDS = {
     },
     "Analyse finished data": dict.fromkeys(("describe", "analyze", "compare", "anom"), "analyses"),
     "Tidy up": dict.fromkeys(("note", "rename", "archive", "delete", "deletions"), "housekeeping"),
-    "Share": {"serve": "serving", "token": "serving"},
+    "Share": {"serve": "serving", "token": "serving", "backup": "serving"},
 }
 _TAKE_NEGATIVE_NUMBERS = ("log", "correct")
 # As an option, -h would also be found inside a group's name such as -inhibitor.

@@ -1,4 +1,4 @@
-"""Commands that run a server and control access to it."""
+"""Commands that run a server, control access to it, and back it up."""
 
 import os
 from collections.abc import Sequence
@@ -9,8 +9,9 @@ import typer
 from stagesvc import checks
 from stagesvc.cli.flags import Db, Json, Lab, argument, option, with_flag_groups
 from stagesvc.cli.terminal import complain, emit, say, show_table
-from stagesvc.experiments.results import NewToken, Role, Token
-from stagesvc.names import quoted
+from stagesvc.connection import open_database
+from stagesvc.experiments.results import Backup, NewToken, Role, Token
+from stagesvc.names import counted, quoted
 
 _TokenName = Annotated[str, argument("NAME", "Whose token it is; the history shows this name.")]
 
@@ -34,13 +35,34 @@ def serve_command(
     """
     from stagesvc.http.server.serving import serve
 
-    location = (os.environ.get("STAGESVC_DB") or None) if db is None else db
     serve(
-        location,
+        _location(db),
         host=host,
         port=checks.whole(port, "port", 0, 65_535),
         workers=checks.whole(workers, "workers", 1, 64),
     )
+
+
+def backup_command(
+    file: Annotated[str, argument("FILE", "The copy to make. It must not exist yet.")],
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Copy a whole SQLite database, even while a server writes to it.
+
+    Example: `stagesvc backup lab-copy.db`
+    """
+    with open_database(_location(db)) as lab:
+        emit(lab.backup(file), json, _show_backup)
+
+
+def _location(db: str | None) -> str | None:
+    return (os.environ.get("STAGESVC_DB") or None) if db is None else db
+
+
+def _show_backup(backup: Backup) -> None:
+    held = counted(backup.experiments, "experiment")
+    say(f"Copied {held} to {backup.file} ({backup.bytes / 2**20:,.1f} MB).")
 
 
 @token_command.command("add")
@@ -51,13 +73,16 @@ def _add(
         Role, option("read looks; record also logs and corrects; manage also creates and decides.")
     ],
     lab: Lab,
+    expires: Annotated[
+        int | None, option("Let it stop working after this many days.", metavar="DAYS")
+    ] = None,
     json: Json = False,
 ) -> None:
     """Issue a token. From the first one on, the server asks everyone for theirs.
 
     Example: `stagesvc token add bench-1 --role record`
     """
-    emit(lab.add_token(name, role), json, _show_new_token)
+    emit(lab.add_token(name, role, expires=expires), json, _show_new_token)
 
 
 @token_command.command("list")
@@ -82,7 +107,8 @@ def _revoke(name: _TokenName, lab: Lab, json: Json = False) -> None:
 
 
 def _show_new_token(token: NewToken) -> None:
-    complain(f"The token of {quoted(token.name)} ({token.role}). Copy it now; it is not kept.")
+    role = f"{token.role}, until {token.expires_at}" if token.expires_at else token.role
+    complain(f"The token of {quoted(token.name)} ({role}). Copy it now; it is not kept.")
     print(token.token)
 
 
@@ -91,7 +117,10 @@ def _show_tokens(tokens: Sequence[Token]) -> None:
         say("There are no tokens, so a server lets in everyone on its own machine and nobody else.")
         return
     show_table(
-        ["Name", "Role", "Issued", "Revoked"],
-        ([each.name, each.role, each.created_at, each.revoked_at or "-"] for each in tokens),
-        text_columns=4,
+        ["Name", "Role", "Issued", "Expires", "Revoked"],
+        (
+            [each.name, each.role, each.created_at, each.expires_at or "-", each.revoked_at or "-"]
+            for each in tokens
+        ),
+        text_columns=5,
     )

@@ -1,8 +1,10 @@
 """Names that users give to experiments, groups and factors: checking, matching, suggesting."""
 
+import heapq
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 from stagesvc.errors import InputError, LimitError, NotFoundError
 from stagesvc.limits import MAX_NAME_LENGTH
@@ -103,7 +105,11 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
     import difflib
 
     by_key = {fold(candidate): candidate for candidate in known}
-    nearest = difflib.get_close_matches(fold(name)[:MAX_NAME_LENGTH], by_key, n=1, cutoff=0.6)
+    key = fold(name)[:MAX_NAME_LENGTH]
+    pairs = set(pairwise(key))
+    # difflib is too slow for thousands of names, so it gets those that share most pairs of letters.
+    likely = heapq.nlargest(50, by_key, key=lambda each: len(pairs.intersection(pairwise(each))))
+    nearest = difflib.get_close_matches(key, likely, n=1, cutoff=0.6)
     return f" Did you mean {quoted(by_key[nearest[0]])}?" if nearest else ""
 
 

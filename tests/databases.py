@@ -6,6 +6,9 @@ from contextlib import contextmanager
 
 import psycopg
 
+from stagesvc import connect
+from stagesvc.storage import experiments
+
 POSTGRES = os.environ.get("STAGESVC_TEST_POSTGRES", "postgresql:///test")
 
 
@@ -29,3 +32,16 @@ def empty_database(kind, folder):
     else:
         with empty_postgres() as url:
             yield url
+
+
+@contextmanager
+def locked(database, name, whole_file=False):
+    """An experiment, as slow work on it locks it; or on SQLite, if asked, the whole file."""
+    with connect(database) as lab:
+        if lab.database.file and not whole_file:
+            with lab.database.holding(name):
+                yield
+        else:
+            with lab.database.writing() as connection:
+                assert experiments.find(connection, name, lock=True)
+                yield

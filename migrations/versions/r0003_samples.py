@@ -9,6 +9,15 @@ from alembic import op
 revision = "0003"
 down_revision = "0002"
 
+# A key in quotes now means the key within them.
+_BARE = (
+    r"""replace(replace(substr(answers.key, 2, length(answers.key) - 2), '\"', '"'), '\\', '\')"""
+)
+_UNQUOTE_KEYS = f"""
+    UPDATE answers SET key = {_BARE} WHERE key LIKE '"_%"' AND NOT EXISTS
+    (SELECT 1 FROM answers AS bare WHERE bare.actor = answers.actor AND bare.key = {_BARE})
+"""
+
 
 def upgrade() -> None:
     op.add_column("observations", sa.Column("sample", sa.Text))
@@ -28,6 +37,8 @@ def upgrade() -> None:
     op.add_column("tokens", sa.Column("expires_at", sa.Text))
     op.add_column("answers", sa.Column("stored_at", sa.BigInteger))
     op.execute(sa.text("UPDATE answers SET stored_at = :now").bindparams(now=int(time.time())))
+    op.create_index("answers_by_age", "answers", ["stored_at"])
+    op.execute(_UNQUOTE_KEYS)
     op.create_table(
         "deletions",
         sa.Column("id", sa.Integer, primary_key=True),

@@ -3,6 +3,7 @@
 import hashlib
 import secrets
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 from typing import get_args
 
 from sqlalchemy import Connection
@@ -15,6 +16,7 @@ from stagesvc.names import did_you_mean, quoted, tidy
 from stagesvc.storage import tokens
 from stagesvc.storage.tokens import TokenRow
 
+_MOST_DAYS = 3_650
 ROLES: tuple[Role, ...] = get_args(Role)
 """Each may do all that those before it may."""
 
@@ -41,7 +43,7 @@ ANYONE = Identity("anonymous", "manage", has_token=False)
 
 
 def authenticate(connection: Connection, secret: str | None) -> Identity:
-    """Revoked tokens count as issued, so that revoking the last one does not open the server."""
+    """Revoked and expired tokens count as issued, so that the server never opens again."""
     digest = _digest(secret or "")
     row = tokens.match_or_any(connection, digest)
     if row is None:
@@ -55,10 +57,17 @@ def authenticate(connection: Connection, secret: str | None) -> Identity:
         raise AuthenticationError(
             "The token is unknown or has been revoked. Ask the server's manager for a new one."
         )
+    if row.expires_at and row.expires_at <= now():
+        raise AuthenticationError(
+            f"The token {quoted(row.name)} expired at {row.expires_at}. Ask the server's manager "
+            "for a new one."
+        )
     return Identity(row.name, _public(row).role)
 
 
-def add_token(connection: Connection, name: str, role: Role) -> NewToken:
+def add_token(
+    connection: Connection, name: str, role: Role, expires: int | None = None
+) -> NewToken:
     name, role = new_name(name, "A token's name"), checks.choice(role, "role", ROLES)
     if name in tokens.by_name(connection) or name == ANYONE.name:
         raise ConflictError(
@@ -67,7 +76,9 @@ def add_token(connection: Connection, name: str, role: Role) -> NewToken:
             field="name",
         )
     secret = "stg_" + secrets.token_hex(24)
-    row = TokenRow(name, _digest(secret), role, now(), None)
+    row = TokenRow(
+        name, _digest(secret), role, now(), None, None if expires is None else _after(expires)
+    )
     tokens.add(connection, row)
     return NewToken(**vars(_public(row)), token=secret)
 
@@ -89,6 +100,11 @@ def revoke_token(connection: Connection, name: str) -> Token:
     return _public(row._replace(revoked_at=revoked_at))
 
 
+def _after(days: object) -> str:
+    end = datetime.now(UTC) + timedelta(checks.whole(days, "expires", 1, _MOST_DAYS))
+    return f"{end:%Y-%m-%dT%H:%M:%SZ}"
+
+
 def _digest(secret: str) -> str:
     # A token is 192 random bits, so unlike a password it needs neither salt nor a slow hash.
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
@@ -96,4 +112,10 @@ def _digest(secret: str) -> str:
 
 def _public(row: TokenRow) -> Token:
     role = checks.choice(row.role, "role", ROLES)
-    return Token(name=row.name, role=role, created_at=row.created_at, revoked_at=row.revoked_at)
+    return Token(
+        name=row.name,
+        role=role,
+        created_at=row.created_at,
+        revoked_at=row.revoked_at,
+        expires_at=row.expires_at,
+    )

@@ -16,6 +16,7 @@ from stagesvc.experiments.keywords import CreateKeywords, File, Path, TableFile,
 from stagesvc.experiments.new_observations import NewObservation
 from stagesvc.experiments.results import (
     AmendmentReceipt,
+    Backup,
     Deletion,
     ExperimentPage,
     HistoryPage,
@@ -289,8 +290,11 @@ class Service(Calculator, ABC):
         """Who deleted what, oldest first."""
 
     @abstractmethod
-    def add_token(self, name: str, role: Role) -> NewToken:
-        """Issue a token. From the first one on, a server asks everyone for theirs."""
+    def add_token(self, name: str, role: Role, *, expires: int | None = None) -> NewToken:
+        """Issue a token. From the first one on, a server asks everyone for theirs.
+
+        It works for `expires` days, or else until it is revoked.
+        """
 
     @abstractmethod
     def tokens(self) -> tuple[Token, ...]:
@@ -299,6 +303,10 @@ class Service(Calculator, ABC):
     @abstractmethod
     def revoke_token(self, name: str) -> Token:
         """Stop a token from working."""
+
+    def backup(self, file: Path) -> Backup:
+        """Copy a whole SQLite database to a new file, while others go on writing to it."""
+        raise InputError("A backup is made on the server's machine, with `db`.", field="server")
 
     @abstractmethod
     def close(self) -> None:

@@ -2,6 +2,7 @@
 
 import copy
 import getpass
+import pathlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -16,9 +17,10 @@ from stagesvc.experiments.new_observations import NewObservation
 from stagesvc.experiments.outputs import printable_name
 from stagesvc.experiments.record import browsing, deciding, housekeeping, recording
 from stagesvc.experiments.record.ledger import Ledger, new_name, stored_name
-from stagesvc.experiments.record.transactions import Write
+from stagesvc.experiments.record.transactions import Change, Write
 from stagesvc.experiments.results import (
     AmendmentReceipt,
+    Backup,
     Deletion,
     ExperimentPage,
     HistoryPage,
@@ -114,21 +116,14 @@ class LocalService(Service):
     ) -> AnyDecision:
         reason = checks.reason(reason)
         write = self._write(idempotency_key, AnyDecision, "finalize", name, bool(cut_short), reason)
-        with self._reading(name) as ledger:
-            evidence = None if ledger.row.finalized else deciding.gather(ledger, cut_short)
-        # Computed without the lock, so that it holds up nobody's logging.
-        decision = evidence and deciding.weigh(evidence)
 
-        def store(ledger: Ledger) -> AnyDecision:
-            if stored := ledger.decision():
-                return stored
-            if decision and evidence and evidence.last_entry == ledger.row.last_entry:
-                return deciding.store(ledger, self.actor, decision, reason)
-            # A write got in between. It was acknowledged, so it must be in the decision.
-            again = deciding.weigh(deciding.gather(ledger, cut_short))
-            return deciding.store(ledger, self.actor, again, reason)
+        def decide(seen: Ledger) -> Change[AnyDecision]:
+            if stored := seen.decision():
+                return lambda _: stored
+            decision = deciding.weigh(deciding.gather(seen, cut_short))
+            return lambda ledger: deciding.store(ledger, self.actor, decision, reason)
 
-        return write.run_on(name, store)
+        return write.run_prepared(name, decide)
 
     def decision(self, name: str) -> AnyDecision:
         with self._reading(name) as ledger:
@@ -168,9 +163,9 @@ class LocalService(Service):
         with self.database.reading() as connection:
             return housekeeping.deletions(connection)
 
-    def add_token(self, name: str, role: Role) -> NewToken:
+    def add_token(self, name: str, role: Role, *, expires: int | None = None) -> NewToken:
         write = self._write(None, NewToken)
-        return write.run(lambda connection: access.add_token(connection, name, role))
+        return write.run(lambda connection: access.add_token(connection, name, role, expires))
 
     def tokens(self) -> tuple[Token, ...]:
         with self.database.reading() as connection:
@@ -179,6 +174,11 @@ class LocalService(Service):
     def revoke_token(self, name: str) -> Token:
         with self.database.writing() as connection:
             return access.revoke_token(connection, name)
+
+    def backup(self, file: Path) -> Backup:
+        target = pathlib.Path(file).expanduser()
+        count = self.database.back_up(target)
+        return Backup(file=str(target), bytes=target.stat().st_size, experiments=count)
 
     def _create(self, name: str, request: Request, key: str | None, progress: Progress) -> Status:
         name = new_name(name, "An experiment's name")
@@ -195,7 +195,7 @@ class LocalService(Service):
     def _import_file(
         self, name: str, content: bytes, request: Request, key: str | None, progress: Progress
     ) -> ImportReceipt:
-        from stagesvc.experiments.importing.datasets import import_dataset
+        from stagesvc.experiments.importing.datasets import prepare_import
         from stagesvc.files.reader import read_dataset
 
         with self._reading(name) as ledger:
@@ -209,14 +209,14 @@ class LocalService(Service):
             progress=progress,
         )
 
-        def add(ledger: Ledger) -> ImportReceipt:
-            return import_dataset(ledger, self.actor, dataset, request, progress)
+        def prepare(ledger: Ledger) -> Change[ImportReceipt]:
+            return prepare_import(ledger, self.actor, dataset, request, progress)
 
         if request["dry_run"]:
             with self._reading(name) as ledger:
-                return add(ledger)
+                return prepare(ledger)(ledger)
         write = self._write(key, ImportReceipt, "import", name, content, sorted(request.items()))
-        return write.run_on(name, add)
+        return write.run_prepared(name, prepare)
 
     def _amend(
         self, name: str, id: int, value: float | None, reason: str, key: str | None
@@ -244,7 +244,7 @@ class LocalService(Service):
             return archive_of(ledger)
 
     def _restore(self, content: bytes, name: str | None, key: str | None) -> Status:
-        from stagesvc.experiments.record.restoring import read_archive, restore
+        from stagesvc.experiments.record.restoring import prepare_restore, read_archive
         from stagesvc.experiments.record.verification import doubts_about
 
         archive = read_archive(content)
@@ -252,7 +252,7 @@ class LocalService(Service):
         chosen = stored_name(archive.name, what) if name is None else new_name(name, what)
         write = self._write(key, Status, "restore", chosen, content)
         doubts = doubts_about(archive)
-        status = write.run(lambda connection: restore(connection, archive, chosen, self.actor))
+        status = write.run(prepare_restore(archive, chosen, self.actor))
         return replace(status, warnings=status.warnings + doubts)
 
     def _report(self, name: str) -> str:

@@ -327,9 +327,23 @@ class Token:
     role: Role
     created_at: str
     revoked_at: str | None
+    expires_at: str | None = None
+    """When it stops working, if it was issued for a time."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class NewToken(Token):
     token: str
     """The secret. It is shown this once, and only its hash is stored."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Backup:
+    """A copy of a whole SQLite database."""
+
+    file: str
+    """Where it is."""
+    bytes: int
+    """Its size."""
+    experiments: int
+    """How many it holds, archived ones included."""

@@ -37,6 +37,7 @@ HELP = {
     "data": "The values by group; null is a missing value.",
     "dry_run": "Show how the file is read, and store nothing.",
     "experiment": "A finalized experiment, in place of data.",
+    "expires": "The days for which it works.",
     "filename": "The file's name, for the history and for `sync` to know it by.",
     "format": "Default: json.",
     "id": "The observation's id.",

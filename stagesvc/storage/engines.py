@@ -9,6 +9,7 @@ from sqlalchemy import URL, Connection, Engine, create_engine, event
 from sqlalchemy.exc import OperationalError
 
 from stagesvc.errors import StorageError
+from stagesvc.storage.sqlite_file import LOG_BYTES, open_existing
 
 LOCK_WAIT_SECONDS = 60
 _CONNECT_SECONDS = 10
@@ -23,33 +24,28 @@ def make_engine(url: URL) -> Engine:
     return _sqlite_engine(url) if url.drivername == "sqlite" else _postgres_engine(url)
 
 
-def _pooled_engine(url: URL, **connect_args: object) -> Engine:
+def _pooled_engine(url: URL, **options: Any) -> Engine:
     return create_engine(
         url,
-        connect_args=connect_args,
         pool_size=_POOL_SIZE,
         max_overflow=_POOL_SIZE,
         pool_timeout=LOCK_WAIT_SECONDS,
         hide_parameters=True,
+        **options,
     )
 
 
 def _sqlite_engine(url: URL) -> Engine:
-    folder = Path(str(url.database)).parent
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise StorageError(
-            f"Cannot create the folder {folder}: {error.strerror}. Choose another place."
-        ) from error
-    # The driver's own BEGIN comes too late to lock before reading, so transactions emit theirs.
-    engine = _pooled_engine(url, isolation_level=None, timeout=LOCK_WAIT_SECONDS)
+    path = Path(str(url.database))
+    engine = _pooled_engine(url, creator=lambda: open_existing(path, LOCK_WAIT_SECONDS))
 
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _record: object) -> None:
         connection.execute("PRAGMA synchronous = FULL")
         connection.execute("PRAGMA fullfsync = ON")  # plain fsync on macOS leaves data in a cache
         connection.execute("PRAGMA foreign_keys = ON")
+        connection.execute("PRAGMA wal_autocheckpoint = 0")  # see SqliteFile.checkpoint
+        connection.execute(f"PRAGMA journal_size_limit = {LOG_BYTES}")
 
     return engine
 
@@ -69,17 +65,18 @@ def use_write_ahead_log(connection: Connection) -> None:
 
 
 def is_busy(error: BaseException | None) -> bool:
-    return getattr(error, "sqlite_errorname", "").startswith(("SQLITE_BUSY", "SQLITE_PROTOCOL"))
+    """Whether a wait for a lock ran out."""
+    code = getattr(error, "sqlite_errorname", None) or getattr(error, "sqlstate", None) or ""
+    return code.startswith(("SQLITE_BUSY", "SQLITE_PROTOCOL", "55P03", "40P01"))
 
 
 def _postgres_engine(url: URL) -> Engine:
     defaults = {"connect_timeout": _CONNECT_SECONDS, "application_name": "stagesvc"}
+    arguments = {name: value for name, value in defaults.items() if name not in url.query}
     try:
+        # Transactions emit their own BEGIN, as on SQLite.
         engine = _pooled_engine(
-            url,
-            autocommit=True,  # transactions emit their own BEGIN, as on SQLite
-            client_encoding="utf8",
-            **{name: value for name, value in defaults.items() if name not in url.query},
+            url, connect_args={**arguments, "autocommit": True, "client_encoding": "utf8"}
         )
     except ImportError as error:
         raise StorageError(

@@ -55,6 +55,11 @@ def find(connection: Connection, name: str, *, lock: bool = False) -> Experiment
     return None
 
 
+def by_id(connection: Connection, id: int) -> ExperimentRow | None:
+    found = connection.execute(select(experiments).where(experiments.c.id == id))
+    return next(map(ExperimentRow._make, found.all()), None)
+
+
 def names(connection: Connection) -> Sequence[str]:
     return connection.execute(select(experiments.c.name)).scalars().all()
 

@@ -110,6 +110,7 @@ answers = Table(
     Column("request_digest", Text, nullable=False),
     Column("answer", Text, nullable=False),  # JSON
     Column("stored_at", BigInteger),  # seconds since 1970
+    Index("answers_by_age", "stored_at"),
 )
 
 # Who deleted which experiment.

@@ -4,6 +4,7 @@ import logging
 import sqlite3
 from contextlib import closing
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection, inspect
@@ -11,6 +12,7 @@ from sqlalchemy import Connection, inspect
 from stagesvc.errors import StorageError
 from stagesvc.storage import schema
 from stagesvc.storage.engines import is_sqlite, use_write_ahead_log
+from stagesvc.storage.sqlite_file import create_for_owner
 from stagesvc.version import __version__
 
 if TYPE_CHECKING:
@@ -95,6 +97,7 @@ def _back_up(connection: Connection, revision: str) -> str:
     if is_sqlite(connection):
         path = str(connection.engine.url.database)
         backup = f"{path}.{stamp}.bak"
+        create_for_owner(Path(backup))
         # A second connection, because SQLite cannot copy from one that holds the write lock.
         with closing(sqlite3.connect(path)) as source, closing(sqlite3.connect(backup)) as copy:
             source.backup(copy)

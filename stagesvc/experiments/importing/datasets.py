@@ -21,6 +21,7 @@ from stagesvc.experiments.inputs import reading_notes
 from stagesvc.experiments.record.ledger import Ledger
 from stagesvc.experiments.record.recording import check_samples, refuse_unless_positive, screen
 from stagesvc.experiments.record.screening import as_warnings, flagged
+from stagesvc.experiments.record.transactions import Change
 from stagesvc.experiments.results import ImportedGroup, ImportReceipt
 from stagesvc.files.dataset import Column, Dataset
 from stagesvc.files.findings import in_rows
@@ -48,9 +49,10 @@ class _Part:
         return np.asarray(self.column.values)[self.new]
 
 
-def import_dataset(
+def prepare_import(
     ledger: Ledger, actor: str, dataset: Dataset, request: Request, progress: Progress
-) -> ImportReceipt:
+) -> Change[ImportReceipt]:
+    """Compare and check the file. What is returned stores it, unless this is a dry run."""
     ledger.refuse_if_closed()
     columns, dry_run = dataset.columns, request["dry_run"]
     file = Source(
@@ -86,42 +88,46 @@ def import_dataset(
         flagged(ledger.plan, int(parts[cell].ids[parts[cell].new[each.index]]), cell, each)
         for cell, each in found
     ]
-    entry = None
-    if order is not None and not dry_run:
-        rows = _new_rows(parts, order, first_id, progress)
-        suspects = ledger.append(rows, {cell: counts[cell] for cell in new}, suspects)
-        entry = ledger.note(
-            "imported",
-            actor,
-            first_id=first_id,
-            last_id=ledger.row.last_observation,
-            filename=file.filename,
-        )
-        continued = recognition.continued if recognition else None
-        places = tuple(tuple(part.ids.tolist()) for part in parts)
-        ledger.keep_source(replace(file, number=(continued or file).number, places=places))
-    status = ledger.status()
-    warnings = (*reading_notes(dataset.reading), *notes, *as_warnings(suspects), *status.warnings)
-    return ImportReceipt(
-        **{**fields_of(status), "warnings": warnings},
-        added=sum(counts),
-        first_id=entry.first_id if entry else None,
-        last_id=entry.last_id if entry else None,
-        dry_run=dry_run,
-        missing=dataset.reading.missing,
-        already_stored=sum(map(len, stored)),
-        imported=tuple(
-            ImportedGroup(
-                name=column.name,
-                added=count,
-                already_stored=len(found),
-                first_values=tuple(islice(filter(math.isfinite, column.values), _VALUES_SHOWN)),
+
+    def store(ledger: Ledger) -> ImportReceipt:
+        entry, flags = None, suspects
+        if order is not None and not dry_run:
+            rows = _new_rows(parts, order, first_id, progress)
+            flags = ledger.append(rows, {cell: counts[cell] for cell in new}, suspects)
+            entry = ledger.note(
+                "imported",
+                actor,
+                first_id=first_id,
+                last_id=ledger.row.last_observation,
+                filename=file.filename,
             )
-            for column, count, found in zip(columns, counts, stored, strict=True)
-        ),
-        reading=dataset.reading,
-        refusal=refusal,
-    )
+            continued = recognition.continued if recognition else None
+            places = tuple(tuple(part.ids.tolist()) for part in parts)
+            ledger.keep_source(replace(file, number=(continued or file).number, places=places))
+        status = ledger.status()
+        warnings = (*reading_notes(dataset.reading), *notes, *as_warnings(flags), *status.warnings)
+        return ImportReceipt(
+            **{**fields_of(status), "warnings": warnings},
+            added=sum(counts),
+            first_id=entry.first_id if entry else None,
+            last_id=entry.last_id if entry else None,
+            dry_run=dry_run,
+            missing=dataset.reading.missing,
+            already_stored=sum(map(len, stored)),
+            imported=tuple(
+                ImportedGroup(
+                    name=column.name,
+                    added=count,
+                    already_stored=len(found),
+                    first_values=tuple(islice(filter(math.isfinite, column.values), _VALUES_SHOWN)),
+                )
+                for column, count, found in zip(columns, counts, stored, strict=True)
+            ),
+            reading=dataset.reading,
+            refusal=refusal,
+        )
+
+    return store
 
 
 def _recognise(

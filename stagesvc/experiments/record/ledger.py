@@ -100,10 +100,8 @@ class Ledger:
         self.course = documents.decode(row.course, Course)
 
     @classmethod
-    def open(cls, connection: Connection, name: str, *, lock: bool = False) -> Self:
-        """With `lock`, other writers to this experiment wait until the transaction ends."""
-        name = findable_name(name)
-        row = experiments.find(connection, name, lock=lock)
+    def open(cls, connection: Connection, name: str) -> Self:
+        row = experiments.find(connection, name := findable_name(name))
         if row is None:
             raise NotFoundError(
                 f"There is no experiment {quoted(name)}."

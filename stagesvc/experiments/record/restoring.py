@@ -1,6 +1,7 @@
 """From a database to an archive, and from a file back into a database."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import dropwhile
 
@@ -75,17 +76,22 @@ def read_archive(content: bytes) -> Archive:
     return archive
 
 
-def restore(connection: Connection, archive: Archive, name: str, actor: str) -> Status:
+def prepare_restore(archive: Archive, name: str, actor: str) -> Callable[[Connection], Status]:
     replay = Replay(archive)
-    ledger = Ledger.start(connection, name, archive.protocol)
-    ledger.take_over(replay)
-    for source in archive.sources:
-        ledger.keep_source(source)
-    if archive.decision is not None:
-        ledger.keep_decision(replace(archive.decision, name=name))
-    ledger.keep_entries(archive.history)
-    ledger.note("restored", actor, text=archive.name)
-    return ledger.status()
+    replay.settled  # noqa: B018 (worked out now, so that no lock is held for it)
+
+    def store(connection: Connection) -> Status:
+        ledger = Ledger.start(connection, name, archive.protocol)
+        ledger.take_over(replay)
+        for source in archive.sources:
+            ledger.keep_source(source)
+        if archive.decision is not None:
+            ledger.keep_decision(replace(archive.decision, name=name))
+        ledger.keep_entries(archive.history)
+        ledger.note("restored", actor, text=archive.name)
+        return ledger.status()
+
+    return store
 
 
 def _require(condition: object, fault: str) -> None:
