@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import psycopg
@@ -29,6 +31,11 @@ def holds(new, old):
     return new == old
 
 
+@pytest.fixture(autouse=True)
+def _keys_outlast_the_samples(monkeypatch):
+    monkeypatch.setattr("stagesvc.experiments.record.transactions.KEY_SECONDS", 10**10)
+
+
 def carry_on(lab):
     assert lab.decision("decided").effects[0].verdict == "different"
     assert lab.verify("decided").verified and lab.verify("cut short").verified
@@ -42,6 +49,14 @@ def carry_on(lab):
     lab.import_file("running", solvents.STAGE_TWO, append=True)
     assert lab.finalize("running").effects[0].statistic == pytest.approx(35.980224, abs=1e-6)
     assert "stray key" in lab.report("running")
+
+
+def test_a_key_that_was_stored_in_quotes_is_still_known(tmp_path):
+    path = shutil.copy(RELEASED / "schema-0002.db", tmp_path)
+    with closing(sqlite3.connect(path)) as old, old:
+        assert old.execute("""UPDATE answers SET key = '"kept"'""").rowcount == 1
+    with stagesvc.connect(path, actor="sample") as lab:
+        assert lab.log("running", "Solvent 4", 9.797, 1, idempotency_key='"kept"').first_id == 61
 
 
 def test_todays_formats_have_samples():
