@@ -204,7 +204,9 @@ def _next_step(state: State, groups: Sequence[GroupStatus], plan: AnyPlan, cours
         return "The decision is made, and the experiment takes no more changes."
     if state == "ready":
         enough = (
-            f"The study stops at {look}" if plan.looks > 1 else "Every group has its required size"
+            f"The study stops at {look}"
+            if plan.looks > 1
+            else f"Every group has its required {'samples' if plan.paired else 'size'}"
         )
         return f"{enough}. Finalize the experiment to get the verdict."
     if not (needed := still_needed(groups, plan, course)):
