@@ -27,13 +27,16 @@ def plan_command(
     computer: Computer,
     plot: Annotated[
         str | None,
-        option("Draw power and, with --sd, cost against n0 (.png, .svg or .pdf).", metavar="FILE"),
+        option(
+            "Draw power and, with --sd or --cv, cost against n0 (.png, .svg or .pdf).",
+            metavar="FILE",
+        ),
     ] = None,
     json: Json = False,
 ) -> None:
     """Plan a study and forecast its size, without storing anything.
 
-    Example: `stagesvc plan --groups 4 --delta 0.5 --delta-star 1 --sd 1.5,1.8,2.4,0.9`
+    Example: `stagesvc plan --groups 3 --within 2 --sd 1.5,1.8,2.4`
     """
     check_plot(plot)
     with progress_bar("Planning") as progress:
@@ -50,7 +53,7 @@ def create_command(
 ) -> None:
     """Plan an experiment and store it. Its plan never changes afterwards.
 
-    Example: `stagesvc create trial --groups A,B,C --delta 0.5 --delta-star 1`
+    Example: `stagesvc create trial --groups A,B,C --within 2`
     """
     with progress_bar("Planning") as progress:
         status = lab.create(name, **settings, progress=progress)
@@ -64,7 +67,7 @@ def simulate_command(
 ) -> None:
     """Run the whole procedure on simulated data, and count the verdicts.
 
-    Example: `stagesvc simulate --groups 2 --delta 0.5 --delta-star 1 --means 0,2 --sd 1,3`
+    Example: `stagesvc simulate --groups 2 --within 2 --means 0,0.5 --sd 1,3`
     """
     with progress_bar("Simulating") as progress:
         simulation = computer.simulate(**settings, progress=progress)

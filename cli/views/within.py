@@ -3,7 +3,8 @@
 from stagesvc.cli.terminal import in_flags, say, show_table, show_warnings
 from stagesvc.cli.views.plans import rate
 from stagesvc.experiments.results import Outlook
-from stagesvc.number_formatting import percent, size
+from stagesvc.names import listing
+from stagesvc.number_formatting import figure, percent, size
 from stagesvc.stats.forecasts import Simulation
 from stagesvc.stats.within import wording
 from stagesvc.stats.within.results import WithinDecision, WithinPlan
@@ -94,4 +95,18 @@ def show_outlook(outlook: Outlook) -> None:
 
 
 def show_simulated_verdicts(simulation: Simulation) -> None:
-    say(f"Cut short: {rate(simulation.cut_short)}.")
+    verdicts = simulation.verdicts
+    assert verdicts is not None
+    rates = (verdicts.equivalent, verdicts.different, verdicts.inconclusive)
+    show_table(
+        ["equivalent", "different", "inconclusive"], [list(map(rate, rates))], text_columns=0
+    )
+    say()
+    scale = "difference" if simulation.groups[0].cv is None else "ratio"
+    say(
+        f"The worst true {scale}, {figure(verdicts.worst)}, is {'not ' * (not verdicts.is_within)}"
+        f"inside the limits, so '{'different' if verdicts.is_within else 'equivalent'}' is wrong."
+    )
+    if len(verdicts.looks) > 1:
+        shares = [f"{percent(e.rate)} at look {look}" for look, e in enumerate(verdicts.looks, 1)]
+        say(f"The studies stopped: {listing(shares, len(shares))}.")

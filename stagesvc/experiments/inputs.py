@@ -1,6 +1,5 @@
 """Files that callers hand over, read on the caller's side. A server never opens a path."""
 
-import math
 import os
 import pathlib
 from collections.abc import Mapping, Sequence
@@ -18,10 +17,8 @@ from stagesvc.progress import Progress, silent
 from stagesvc.settings import mention
 from stagesvc.stats.design import TableRow, check_layout
 from stagesvc.stats.layout import Factor, Layout
-from stagesvc.stats.sizes import first_stage_variance
 
 TABLE_COLUMNS = tuple(field.name for field in fields(TableRow))
-_RELIABLE_PILOT = 10
 
 
 def content_of(file: File, limit: int = limits.MAX_FILE_BYTES) -> tuple[bytes, str | None]:
@@ -114,17 +111,17 @@ def _table_row(row: object) -> TableRow:
 def with_pilot(
     request: dict[str, Any], pilot: File | Samples | None
 ) -> tuple[dict[str, Any], tuple[str, ...]]:
-    """The request with the pilot's standard deviations as `sd`, and notes on them."""
+    """The request with the pilot's values by group, and notes on how they were read."""
     if pilot is None:
         return request, ()
-    if "sd" in request:
-        raise InputError("Give `sd` or `pilot`, not both.", field="pilot")
     groups, factors = request.get("groups"), request.get("factors")
     named = None if isinstance(groups, int | None) and factors is None else _layout(request)
     notes: tuple[str, ...] = ()
     if not isinstance(pilot, Mapping):
-        dataset = read(pilot, {}, factors=None if named is None else named.levels)
-        pilot, notes = dataset.samples(), reading_notes(dataset.reading)
+        paired = request.get("paired") is True
+        dataset = read(pilot, {}, factors=None if named is None else named.levels, paired=paired)
+        pilot = dataset.paired_samples() if paired else dataset.samples()
+        notes = reading_notes(dataset.reading)
     if named is None:  # the pilot names the groups
         if groups not in (None, len(pilot)):
             raise InputError(
@@ -133,30 +130,9 @@ def with_pilot(
                 field="pilot",
             )
         request = {**request, "groups": list(pilot)}
-    layout = _layout(request)
-    by_cell = {
-        layout.cell_index(name, "pilot"): checks.items(values, "pilot")
-        for name, values in pilot.items()
-    }
-    sd = [_pilot_sd(name, by_cell.get(cell, [])) for cell, name in enumerate(layout.cells)]
-    if (smallest := min(map(len, by_cell.values()))) < _RELIABLE_PILOT:
-        notes += (
-            f"The pilot has as few as {smallest} values in a group, so its standard deviations "
-            "are rough, and the real sizes may be far from these.",
-        )
-    return {**request, "sd": sd}, notes
+    values = {str(name): checks.items(each, "pilot") for name, each in pilot.items()}
+    return {**request, "pilot": values}, notes
 
 
 def _layout(request: Mapping[str, object]) -> Layout:
     return check_layout(request.get("groups"), request.get("factors"))
-
-
-def _pilot_sd(name: str, given: Sequence[object]) -> float:
-    values = [checks.number(value, "pilot", "A pilot value") for value in given]
-    if len(set(values)) < 2:
-        raise InputError(
-            f"The pilot data need at least two different values for group {quoted(name)}. "
-            "Add some, or guess the standard deviations with `sd`.",
-            field="pilot",
-        )
-    return math.sqrt(first_stage_variance(values))

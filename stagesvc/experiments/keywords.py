@@ -55,7 +55,7 @@ class AnomFileKeywords(AnomKeywords, ReadKeywords, total=False):
 
 def for_a_chart(keywords: Mapping[str, Any]) -> dict[str, Any]:
     """A plan's chart shows cost against n₀ whenever there are standard deviations to go by."""
-    has_sds = any(keywords.get(key) is not None for key in ("sd", "pilot"))
+    has_sds = any(keywords.get(key) is not None for key in ("sd", "cv", "pilot"))
     return {**keywords, "best_n0": True} if has_sds else dict(keywords)
 
 

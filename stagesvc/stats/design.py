@@ -24,6 +24,7 @@ from stagesvc.stats.layout import Factor, Layout, refuse_ambiguous_cells
 
 DEFAULT_N0 = 10
 DEFAULT_ALPHA = 0.05
+DEFAULT_SEED = 1
 MIN_RUNS = 100
 # A factor is a column in files, beside these.
 _RESERVED_FACTOR_NAMES = ("value", "stage")

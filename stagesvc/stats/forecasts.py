@@ -23,9 +23,18 @@ class CostKeywords(TypedDict, total=False):
     sd: Annotated[
         float | Sequence[float] | None,
         _cost(
-            "Guessed standard deviations: one for all groups, or one a group.",
+            "Guessed standard deviations: one for all groups, or one a group. If paired, those of "
+            "repeated readings of one sample.",
             "Standard deviations",
             "S,S",
+        ),
+    ]
+    cv: Annotated[
+        float | Sequence[float] | str | None,
+        _cost(
+            "For ratios, in place of `sd`: guessed coefficients of variation, as 0.3 or 30%.",
+            "Coefficients of variation",
+            "C,C",
         ),
     ]
     cost: Annotated[
@@ -58,11 +67,16 @@ class PilotSettings(TypedDict, total=False):
 
 class SimulationKeywords(TypedDict, total=False):
     means: Annotated[
-        float | Sequence[float] | None, _truth("The true means, one a group.", metavar="M,M")
+        float | Sequence[float] | None,
+        _truth("The true means, one a group; for ratios, geometric.", metavar="M,M"),
     ]
     sd: Annotated[
         float | Sequence[float] | None,
         _truth("The true standard deviations: one for all, or one a group.", metavar="S,S"),
+    ]
+    cv: Annotated[
+        float | Sequence[float] | str | None,
+        _truth("For ratios, in place of `sd`: the true coefficients of variation.", metavar="C,C"),
     ]
     errors: Annotated[Errors | None, _truth("The errors' shape.", default="normal")]
     cap: Annotated[
@@ -72,11 +86,18 @@ class SimulationKeywords(TypedDict, total=False):
     seed: Annotated[int | None, _truth("The seed of the simulation.", metavar="N")]
 
 
+class ForecastSettings(CostKeywords, PilotSettings):
+    pass
+
+
 @dataclass(frozen=True, kw_only=True)
 class ExpectedGroup:
     name: str
     sd: float
+    """For ratios, that of the natural logarithms."""
     size: float
+    cv: float | None = None
+    """For ratios, the coefficient of variation."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,10 +115,14 @@ class Budget:
     chance: float
     """Of finishing both stages within the amount."""
     likely: float
-    """The chance that counts as likely for the two fields below."""
-    affordable_delta_star: float | None
+    """The chance that counts as likely for the fields below."""
+    affordable_delta_star: float | None = None
     """The smallest δ* that is likely to fit, for the effect that sets z; None if none does."""
+    affordable_limits: tuple[float | None, float | None] | None = None
+    """For a limit on pairs, the closest limits that are likely to fit; None if none do."""
     affordable_z: float | None
+    advice: str = ""
+    """What is affordable, in a sentence."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,7 +134,27 @@ class FirstStageOption:
 
 
 @dataclass(frozen=True, kw_only=True)
+class LooksForecast:
+    """The expected number of measurements of a study that can stop early."""
+
+    looks: int
+    """The plan's own number of looks, or one that would save 15% or more."""
+    equal: float
+    """If the true means are equal."""
+    far_apart: float
+    """If one group is off by twice the limit."""
+    largest: float
+    """If the study runs to its last look."""
+    largest_p90: int
+    """Nine in ten such studies need at most this."""
+    one_look: float
+    """Of the same design with a single look."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Expected:
+    """A plan's forecast. With looks, sizes and costs are for equal true means."""
+
     groups: tuple[ExpectedGroup, ...]
     total: float
     total_median: int
@@ -119,6 +164,10 @@ class Expected:
     best_n0: FirstStageOption | None = None
     n0_options: tuple[FirstStageOption, ...] = ()
     """The first-stage sizes tried for `best_n0`, in order."""
+    looks: LooksForecast | None = None
+    """What stopping early does to the size."""
+    from_pilot: bool = False
+    """If so, the medians, 90% points and budget allow for the error of the pilot's variances."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -167,6 +216,24 @@ class SimulatedEffect:
 
 
 @dataclass(frozen=True, kw_only=True)
+class SimulatedVerdicts:
+    """How often each verdict on a limit on pairs came."""
+
+    worst: float
+    """The true difference or ratio that is nearest to a limit, or furthest past it."""
+    is_within: bool
+    """Whether that lies inside the limits, so that `equivalent` is right."""
+    equivalent: Rate
+    """The share of studies with this verdict."""
+    different: Rate
+    """The share of studies with this verdict."""
+    inconclusive: Rate
+    """The share of studies with this verdict."""
+    looks: tuple[Rate, ...]
+    """The share that stopped at each look."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Simulation:
     question: str = "spread"
     runs: int
@@ -175,7 +242,10 @@ class Simulation:
     cap: int | None
     n0: int
     z: float
-    effects: tuple[SimulatedEffect, ...]
+    effects: tuple[SimulatedEffect, ...] = ()
+    """For the spread."""
+    verdicts: SimulatedVerdicts | None = None
+    """For a limit on pairs."""
     groups: tuple[ExpectedGroup, ...]
     total: float
     total_median: int

@@ -115,7 +115,7 @@ class Question(ABC, Generic[_Plan, _Decision]):
 
     @abstractmethod
     def plan(self, request: Request, progress: Progress) -> _Plan:
-        """With a forecast, if the request has any of `CostKeywords`."""
+        """With a forecast, if the request has any of `ForecastSettings`."""
 
     @abstractmethod
     def simulate(self, request: Request, progress: Progress) -> Simulation:

@@ -10,7 +10,7 @@ from stagesvc.numerics.arrays import Floats
 _HALVINGS = 64  # of the logarithm's range: enough to reach neighbouring floating-point numbers
 
 
-def share_out(counts: Floats, variances: Floats, most: Floats, budget: int) -> Floats:
+def share_out(counts: Floats, variances: Floats, most: Floats, budget: int | Floats) -> Floats:
     """The sizes after `budget` more observations, none past `most`, which is at least `counts`.
 
     Giving each observation to the group with the largest S²/n is optimal. That brings every group

@@ -1,7 +1,9 @@
-"""What a plan will cost, for guessed standard deviations. Computed, not simulated."""
+"""What a plan will cost, for guessed standard deviations."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,51 +12,53 @@ from stagesvc.errors import InputError, LimitError
 from stagesvc.names import quoted
 from stagesvc.numerics.arrays import Floats
 from stagesvc.progress import Progress, silent
+from stagesvc.settings import mention
 from stagesvc.stats.cost.budget import assess_budget
+from stagesvc.stats.cost.costing import Costing
 from stagesvc.stats.cost.first_stage import first_stage_options
-from stagesvc.stats.cost.guesses import positive_per_group
-from stagesvc.stats.cost.size_law import demands, expected_sizes, total_law
-from stagesvc.stats.forecasts import Cost, CostKeywords, Expected, ExpectedGroup
-from stagesvc.stats.spread.design import Design
-from stagesvc.stats.spread.results import Plan
+from stagesvc.stats.cost.guesses import Guess, check_guess, positive_per_group
+from stagesvc.stats.cost.size_law import demands
+from stagesvc.stats.forecasts import Cost, Expected
+from stagesvc.stats.question import AnyPlan, Request
 
+_Plan = TypeVar("_Plan", bound=AnyPlan)
 _MOST_DEMAND = 1e100
-UNITS_ADVICE = (
-    "Check that `delta_star` and `sd` are in the same units; if they are, choose a larger "
-    "`delta_star`."
-)
 
 
 def with_costs(
-    plan: Plan, design: Design, keywords: CostKeywords, progress: Progress = silent
-) -> Plan:
+    plan: _Plan,
+    costing_of: Callable[[Guess], Costing],
+    request: Request,
+    progress: Progress = silent,
+) -> _Plan:
     """The plan with `expected` filled in. Without `cost`, a budget is in observations."""
-    checks.keywords(keywords, CostKeywords.__annotations__)
-    wants_best_n0 = _check_switch(keywords.get("best_n0"))
-    given_cost, given_budget = keywords.get("cost"), keywords.get("budget")
-    if keywords.get("sd") is None:
+    wants_best_n0 = _check_switch(request.get("best_n0"))
+    given_cost, given_budget = request.get("cost"), request.get("budget")
+    if (guess := check_guess(plan, request)) is None:
         if given_cost is None and given_budget is None and not wants_best_n0:
             return plan
         raise InputError(
             "`cost`, `budget` and `best_n0` need a guess of the standard deviations. "
-            "Give `sd`, or a pilot study's data with `pilot`.",
-            field="sd",
+            f"Give {'`cv`' if plan.on_log_scale else '`sd`'}, or a pilot's data with `pilot`.",
+            field="cv" if plan.on_log_scale else "sd",
         )
-    sds = positive_per_group(keywords.get("sd"), "sd", plan.layout)
     costs = positive_per_group(1 if given_cost is None else given_cost, "cost", plan.layout)
     amount = None if given_budget is None else checks.positive(given_budget, "budget")
 
-    expected = _expected(plan, sds, None if given_cost is None else costs)
-    warnings = size_warnings(expected.total, expected.total_p90)
+    costing = costing_of(guess)
+    refuse_vast_sizes(guess, plan.z, _MOST_DEMAND, costing.margin)
+    expected = costing.completed(_expected(costing, guess, None if given_cost is None else costs))
+    warnings = [*guess.warnings]
+    warnings += size_warnings(expected.total, expected.total_p90, guess, costing.margin)
     if amount is not None:
-        budget, notes = assess_budget(plan, sds, costs, amount)
+        budget, notes = assess_budget(costing, costs, amount)
         expected = replace(expected, budget=budget)
         warnings += notes
     if wants_best_n0:
-        options, notes = first_stage_options(design, sds, costs, progress)
+        options = first_stage_options(costing, costs, progress)
         best = min(options, key=lambda option: option.cost)
         expected = replace(expected, best_n0=best, n0_options=options)
-        warnings += notes
+        warnings += costing.on_first_stages()
     return replace(plan, expected=expected, warnings=(*plan.warnings, *warnings))
 
 
@@ -64,35 +68,43 @@ def _check_switch(value: object) -> bool:
     return bool(value)
 
 
-def _expected(plan: Plan, sds: Floats, costs: Floats | None) -> Expected:
-    demand = demands(sds, plan.z)
-    if demand.max() > _MOST_DEMAND:
-        raise LimitError(
-            f"A group would need more than {_MOST_DEMAND:g} observations. {UNITS_ADVICE}",
-            field="sd",
-        )
-    sizes = expected_sizes(demand, plan.n0)
-    total = total_law(demand, np.ones_like(demand), plan.n0)
+def _expected(costing: Costing, guess: Guess, costs: Floats | None) -> Expected:
+    forecast, z = costing.forecast, costing.plan.z
+    sizes = forecast.means(z)
+    total = forecast.total(z, np.ones_like(sizes))
     cost = None
     if costs is not None:
-        law = total_law(demand, costs, plan.n0)
+        law = forecast.total(z, costs)
         cost = Cost(mean=math.fsum(costs * sizes), median=law.quantile(0.5), p90=law.quantile(0.9))
     return Expected(
-        groups=tuple(
-            ExpectedGroup(name=name, sd=float(sd), size=float(size))
-            for name, sd, size in zip(plan.layout.cells, sds, sizes, strict=True)
-        ),
+        groups=guess.groups(costing.plan, sizes),
         total=math.fsum(sizes),
         total_median=round(total.quantile(0.5)),
         total_p90=round(total.quantile(0.9)),
         cost=cost,
+        from_pilot=guess.pilot_sizes is not None,
     )
 
 
-def size_warnings(total: float, total_p90: int) -> list[str]:
+def refuse_vast_sizes(guess: Guess, z: float, most: float, margin: str) -> None:
+    if demands(guess.sds, z).max() > most:
+        raise LimitError(
+            f"A group would need more than {most:g} observations. {_on_units(guess, margin)}",
+            field=guess.setting,
+        )
+
+
+def size_warnings(total: float, total_p90: int, guess: Guess, margin: str) -> list[str]:
     if max(total, total_p90) <= limits.MAX_OBSERVATIONS:
         return []
     return [
         f"The study may well need more than {limits.MAX_OBSERVATIONS:,} observations, the most "
-        f"that an experiment can hold. {UNITS_ADVICE}"
+        f"that an experiment can hold. {_on_units(guess, margin)}"
     ]
+
+
+def _on_units(guess: Guess, margin: str) -> str:
+    return (
+        f"Check that {mention(margin)} and {mention(guess.setting)} are in the same units; if they "
+        f"are, choose a larger {mention(margin)}."
+    )

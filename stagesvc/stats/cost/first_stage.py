@@ -4,7 +4,6 @@ A small n₀ forces a small z, and a large one wastes observations on quiet grou
 """
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,10 +11,8 @@ from stagesvc import limits
 from stagesvc.errors import AccuracyError
 from stagesvc.numerics.arrays import Floats
 from stagesvc.progress import Progress
-from stagesvc.stats.cost.size_law import demands, expected_sizes
+from stagesvc.stats.cost.costing import Costing
 from stagesvc.stats.forecasts import FirstStageOption
-from stagesvc.stats.spread.design import Design
-from stagesvc.stats.spread.planning import make_plan
 
 _LADDER = sorted({round(n0) for n0 in np.geomspace(limits.MIN_N0 + 1, limits.MAX_N0, 20)})
 _MOST_TRIALS = 48
@@ -24,11 +21,11 @@ _GOLDEN = (3 - math.sqrt(5)) / 2
 
 
 def first_stage_options(
-    design: Design, sds: Floats, costs: Floats, progress: Progress
-) -> tuple[tuple[FirstStageOption, ...], list[str]]:
-    """The sizes tried, in order and with the best among them, and any warnings."""
-    search = _Search(replace(design, z=None, method="exact", table=None), sds, costs, progress)
-    search.cost(design.n0)
+    costing: Costing, costs: Floats, progress: Progress
+) -> tuple[FirstStageOption, ...]:
+    """The sizes tried, in order and with the best among them."""
+    search = _Search(costing, costs, progress)
+    search.cost(costing.plan.n0)
     for n0 in _LADDER:
         if search.cost(n0) > _PAST_THE_BEST * search.cost(search.best) and n0 > search.best:
             break
@@ -39,18 +36,12 @@ def first_stage_options(
     options = tuple(option for _, option in sorted(search.tried.items()) if option)
     if not options:
         raise AccuracyError("No first-stage size could be planned exactly. Drop `best_n0`.")
-    if design.z is None and design.method == "exact":
-        return options, []
-    setting = f"`method='{design.method}'`" if design.z is None else f"`z={design.z:g}`"
-    return options, [
-        "The first-stage sizes were compared at the exact z that each needs for a power of "
-        f"{design.power:g}, so their costs differ from those under {setting}."
-    ]
+    return options
 
 
 class _Search:
-    def __init__(self, design: Design, sds: Floats, costs: Floats, progress: Progress) -> None:
-        self._design, self._sds, self._costs, self._progress = design, sds, costs, progress
+    def __init__(self, costing: Costing, costs: Floats, progress: Progress) -> None:
+        self._costing, self._costs, self._progress = costing, costs, progress
         self.tried: dict[int, FirstStageOption | None] = {}
 
     @property
@@ -75,11 +66,10 @@ class _Search:
             self.cost(best + round(_GOLDEN * gap))
 
     def _option(self, n0: int) -> FirstStageOption | None:
-        try:
-            z = make_plan(replace(self._design, n0=n0), self._report).z
-        except AccuracyError:
-            return None  # tails too heavy to plan for are far too heavy to be cheap
-        sizes = expected_sizes(demands(self._sds, z), n0)
+        if (costing := self._costing.with_first_stage(n0, self._report)) is None:
+            return None
+        z = costing.plan.z
+        sizes = costing.forecast.means(z)
         return FirstStageOption(
             n0=n0, z=z, total=math.fsum(sizes), cost=math.fsum(self._costs * sizes)
         )

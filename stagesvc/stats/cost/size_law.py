@@ -1,6 +1,7 @@
 """The law of the required sizes, and of their total cost, for guessed standard deviations.
 
 S²/z is σ²/z times χ²/ν, so a group's size depends on σ and z only through its *demand* σ²/z.
+The size is S²/z rounded up, and no less than `least`: n₀ or n₀ + 1, as the question has it.
 """
 
 import math
@@ -26,35 +27,35 @@ def demands(sds: Floats, z: float) -> Floats:
     return (np.clip(sds, low, high) / math.sqrt(z)) ** 2
 
 
-def required_sizes(variance_over_z: Floats, n0: int) -> Floats:
-    """`sizes.required_size` for arrays, in floating point: for forecasts, not for real groups."""
-    return np.asarray(np.maximum(np.floor(variance_over_z) + 1, n0 + 1))
+def required_sizes(variance_over_z: Floats, least: int) -> Floats:
+    """In floating point: for forecasts, not for real groups."""
+    return np.asarray(np.maximum(np.floor(variance_over_z) + 1, least))
 
 
-def expected_sizes(demand: Floats, n0: int) -> Floats:
+def expected_sizes(demand: Floats, n0: int, least: int) -> Floats:
     """E[N] = Σ P(N > n). Past its first terms the sum is smooth, and Euler–Maclaurin ends it."""
     df = n0 - 1
-    terms = _chance_above(n0 + 1 + np.arange(_SUMMED_TERMS + 1.0), demand[:, None], n0)
-    join = n0 + _SUMMED_TERMS + 0.5
+    terms = _chance_above(least + np.arange(_SUMMED_TERMS + 1.0), demand[:, None], n0)
+    join = least + _SUMMED_TERMS - 0.5
     integral = demand * special.chdtrc(df + 2, df * join / demand)
     integral -= join * _chance_above(np.asarray(join), demand, n0)
     rest = integral + (terms[:, -1] - terms[:, -2]) / 24
-    return np.asarray(n0 + 1 + terms[:, :-1].sum(axis=1) + np.maximum(rest, 0))
+    return np.asarray(least + terms[:, :-1].sum(axis=1) + np.maximum(rest, 0))
 
 
-def size_exceeded(chance: float, demand: Floats, n0: int) -> Floats:
+def size_exceeded(chance: float, demand: Floats, n0: int, least: int) -> Floats:
     """The size that each group passes with at most this chance."""
-    return required_sizes(demand * float(special.chdtri(n0 - 1, chance)) / (n0 - 1), n0)
+    return required_sizes(demand * float(special.chdtri(n0 - 1, chance)) / (n0 - 1), least)
 
 
 def ample_z(sds: Floats, n0: int, chance: float) -> float:
-    """A z at which any group needs more than n₀ + 1 observations with at most this chance."""
+    """A z at which any group needs more than n₀ observations with at most this chance."""
     largest_variance = sds.max() ** 2 * special.chdtri(n0 - 1, chance / len(sds)) / (n0 - 1)
-    return float(largest_variance) / (n0 + 1)
+    return float(largest_variance) / n0
 
 
 def _chance_above(size: Floats, demand: Floats | float, n0: int) -> Floats:
-    """P(N > size), for sizes from n₀ + 1."""
+    """P(N > size), for sizes from the least."""
     return np.asarray(special.chdtrc(n0 - 1, (n0 - 1) * size / demand))
 
 
@@ -77,18 +78,18 @@ class TotalLaw:
         return float(f"{point:.15g}")
 
 
-def total_law(demand: Floats, costs: Floats, n0: int) -> TotalLaw:
+def total_law(demand: Floats, costs: Floats, n0: int, least: int) -> TotalLaw:
     """The law of Σ costᵢ·Nᵢ, by convolution.
 
     It is exact when the costs share a step that gives a lattice of moderate size. Otherwise the
     lattice is coarser, with steps of about a five-hundredth of the total's standard deviation.
     """
-    lows = size_exceeded(1 - _NEGLIGIBLE, demand, n0)
-    highs = size_exceeded(_NEGLIGIBLE, demand, n0)
+    lows = size_exceeded(1 - _NEGLIGIBLE, demand, n0, least)
+    highs = size_exceeded(_NEGLIGIBLE, demand, n0, least)
     spans = costs * (highs - lows)
     floor = math.fsum(costs * lows)
     # From here on, amounts are measured from `floor`.
-    mean = max(float(costs @ (expected_sizes(demand, n0) - lows)), 0.0)
+    mean = max(float(costs @ (expected_sizes(demand, n0, least) - lows)), 0.0)
     reach = math.hypot(*spans)
     bottom = max(mean - reach, 0.0)
     width = min(mean + reach, float(spans.sum())) - bottom

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from stagesvc.documents import fields_of
@@ -11,7 +12,7 @@ from stagesvc.progress import Progress
 from stagesvc.settings import only
 from stagesvc.stats.forecasts import (
     Allocation,
-    CostKeywords,
+    ForecastSettings,
     Simulation,
     SimulationKeywords,
 )
@@ -38,11 +39,12 @@ class Spread(Question[Plan, Conclusion]):
         if (control := request.get("control")) is not None:
             design.layout.cell_index(control, "control")
         planned = make_plan(design, progress)
-        if not (costs := only(CostKeywords, request)):
+        if not only(ForecastSettings, request):
             return planned
         from stagesvc.stats.cost.expected import with_costs
+        from stagesvc.stats.spread.costing import SpreadCosting
 
-        planned = with_costs(planned, design, costs, progress)
+        planned = with_costs(planned, partial(SpreadCosting, planned, design), request, progress)
         return replace(planned, warnings=(*planned.warnings, *forecast_warnings(planned)))
 
     def simulate(self, request: Request, progress: Progress) -> Simulation:
@@ -84,7 +86,7 @@ class Spread(Question[Plan, Conclusion]):
         budget: int,
         look: int = 1,
     ) -> Allocation:
-        from stagesvc.stats.cost.allocation import allocate
+        from stagesvc.stats.spread.allocation import allocate
 
         return allocate(plan, counts, variances, budget)
 

@@ -32,6 +32,11 @@ class Criterion:
         return self.scale == "ratio"
 
     @property
+    def setting(self) -> str:
+        """The one that gave the limits."""
+        return "within_ratio" if self.on_log_scale else "within"
+
+    @property
     def bounds(self) -> tuple[float, float]:
         """The limits on the scale analysed."""
         lower, upper = self.limits

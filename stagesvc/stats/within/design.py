@@ -3,7 +3,7 @@
 import math
 import numbers
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated
@@ -164,7 +164,7 @@ def check_criterion(request: Request, layout: Layout) -> Criterion:
         paired=bool(paired),
         alpha=checks.alpha(request.get("alpha", DEFAULT_ALPHA)),
     )
-    _check_bounds(criterion, key)
+    _check_bounds(criterion)
     return criterion
 
 
@@ -230,7 +230,8 @@ def _number(member: object, key: str, is_ratio: bool) -> float:
     return checks.typed_number(member, key)
 
 
-def _check_bounds(criterion: Criterion, key: str) -> None:
+def _check_bounds(criterion: Criterion) -> None:
+    key = criterion.setting
     lower, upper = criterion.bounds
     nearer = criterion.nearer_bound
     if nearer < limits.MIN_MARGIN:
@@ -293,17 +294,9 @@ def _looks(value: object, n0: int, alpha: float) -> int:
     return looks
 
 
-def settings_of(design: Design, groups: Sequence[str]) -> Mapping[str, object]:
-    lower, upper = design.limits
-    ratio = design.on_log_scale
-    is_even = upper is not None and lower == (1 / upper if ratio else -upper)
-    ends = [(0 if ratio else -math.inf) if lower is None else lower, upper or math.inf]
-    settings = {
-        "groups": groups,
-        "within_ratio" if ratio else "within": upper if is_even else ends,
-        "control": design.control,
-        "paired": design.paired or None,
-        "assume": None if "assume" in design.defaults else design.assume,
-        **{key: getattr(design, key) for key in ("n0", "alpha", "power", "looks")},
-    }
-    return {key: value for key, value in settings.items() if value is not None}
+def limits_as_typed(criterion: Criterion) -> float | list[float]:
+    """The value of `within` or `within_ratio` that gives these limits."""
+    (lower, upper), is_ratio = criterion.limits, criterion.on_log_scale
+    if upper is not None and lower == (1 / upper if is_ratio else -upper):
+        return upper
+    return [(0 if is_ratio else -math.inf) if lower is None else lower, upper or math.inf]

@@ -1,19 +1,21 @@
 """The `within` question, as the rest of the program asks it."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from stagesvc.errors import InputError
 from stagesvc.names import listing, quoted
 from stagesvc.progress import Progress
-from stagesvc.stats.forecasts import Allocation, Simulation
+from stagesvc.settings import only
+from stagesvc.stats.forecasts import Allocation, ForecastSettings, Simulation, SimulationKeywords
 from stagesvc.stats.question import Prospect, Question, Request, Samples
 from stagesvc.stats.sizes import first_stage_variance
 from stagesvc.stats.within.design import (
     CriterionSettings,
     WithinSettings,
     check_design,
-    settings_of,
+    limits_as_typed,
 )
 from stagesvc.stats.within.results import WithinDecision, WithinPlan
 from stagesvc.stats.within.sizes import required_size
@@ -30,13 +32,31 @@ class Within(Question[WithinPlan, WithinDecision]):
     def plan(self, request: Request, progress: Progress) -> WithinPlan:
         from stagesvc.stats.within.planning import make_plan
 
-        return make_plan(*check_design(request))
+        layout, design = check_design(request)
+        planned = make_plan(layout, design)
+        if not only(ForecastSettings, request):
+            return planned
+        from stagesvc.stats.cost.expected import with_costs
+        from stagesvc.stats.within.costing import WithinCosting
+
+        return with_costs(planned, partial(WithinCosting, planned, design), request, progress)
 
     def simulate(self, request: Request, progress: Progress) -> Simulation:
-        raise InputError("Studies with a limit on pairs cannot be simulated yet.")
+        from stagesvc.stats.within.simulation import simulate_study
+
+        plan = self.plan(only(WithinSettings, request), progress)
+        return simulate_study(plan, only(SimulationKeywords, request), progress)
 
     def settings_of(self, plan: WithinPlan) -> dict[str, Any]:
-        return dict(settings_of(plan, plan.layout.cells))
+        settings = {
+            "groups": plan.layout.cells,
+            plan.setting: limits_as_typed(plan),
+            "control": plan.control,
+            "paired": plan.paired or None,
+            "assume": None if "assume" in plan.defaults else plan.assume,
+            **{key: getattr(plan, key) for key in ("n0", "alpha", "power", "looks")},
+        }
+        return {key: value for key, value in settings.items() if value is not None}
 
     def variances(self, plan: WithinPlan, first_stages: Samples) -> list[float]:
         if not plan.paired:

@@ -4,8 +4,8 @@ import json
 import numpy as np
 import pytest
 
+import stagesvc
 from stagesvc.errors import InputError, LimitError
-from stagesvc.stats.cost.expected import with_costs
 from stagesvc.stats.spread.design import check_design
 from stagesvc.stats.spread.planning import make_plan
 
@@ -16,8 +16,7 @@ COSTS = [2.5, 1, 0.35, 10]
 
 
 def costed(changes=None, **keywords):
-    design = check_design({**SOLVENTS, **(changes or {})})
-    plan = with_costs(make_plan(design), design, keywords)
+    plan = stagesvc.plan(**{**SOLVENTS, **(changes or {}), **keywords})
     json.dumps(dataclasses.asdict(plan), allow_nan=False)
     return plan
 

@@ -5,9 +5,9 @@ from collections import Counter
 import numpy as np
 import pytest
 
+import stagesvc
 from stagesvc.errors import InputError
-from stagesvc.stats.cost.allocation import allocate
-from stagesvc.stats.cost.expected import with_costs
+from stagesvc.stats.spread.allocation import allocate
 from stagesvc.stats.spread.decision import decide
 from stagesvc.stats.spread.design import check_design
 from stagesvc.stats.spread.planning import make_plan
@@ -54,7 +54,7 @@ def test_the_solvent_plan_is_confirmed_with_its_sizes(plan):
     )
     assert level.effects[0].different.rate == near(0.05, 40_000)
     assert power.effects[0].different.rate == near(0.85, 40_000)
-    expected = with_costs(plan, check_design(SOLVENTS), {"sd": HUNDREDFOLD}).expected
+    expected = stagesvc.plan(**SOLVENTS, sd=HUNDREDFOLD).expected
     for figure in ("total", "total_median", "total_p90"):
         assert getattr(level, figure) == pytest.approx(getattr(expected, figure), rel=0.01)
     assert [g.size for g in level.groups] == pytest.approx([g.size for g in expected.groups], 0.01)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from stagesvc.errors import LimitError
 from stagesvc.numerics.t_mixture import NORMAL, t_mixture
+from stagesvc.stats.design import DEFAULT_SEED
 from stagesvc.stats.layout import Layout
 from stagesvc.stats.spread.design import Configuration, CriticalSource, Design
 from stagesvc.stats.spread.law.exact import ExactLaw
@@ -15,7 +16,6 @@ from stagesvc.stats.spread.law.patterns import Pattern, patterns_for
 from stagesvc.stats.spread.law.simulated import SimulatedLaw
 from stagesvc.stats.spread.law.two_groups import TwoGroupLaw
 
-DEFAULT_SEED = 1
 DEFAULT_RUNS = 100_000
 MAX_KEPT_RUNS = 10_000_000
 """Runs times patterns, over all simulated effects: what memory and a search's time grow with."""

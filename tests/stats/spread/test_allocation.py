@@ -3,7 +3,7 @@ import itertools
 import pytest
 
 from stagesvc.errors import ConflictError, InputError
-from stagesvc.stats.cost.allocation import allocate
+from stagesvc.stats.spread.allocation import allocate
 from stagesvc.stats.spread.design import check_design
 from stagesvc.stats.spread.planning import make_plan
 
