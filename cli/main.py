@@ -12,7 +12,7 @@ from stagesvc.cli.completion import escape_for_bash
 from stagesvc.cli.flags import with_flag_groups
 from stagesvc.cli.help_text import Command, Group
 from stagesvc.cli.terminal import complain, in_flags, prepare_streams
-from stagesvc.errors import InputError, StagesvcError
+from stagesvc.errors import InputError, StagesvcError, of_the_machine
 from stagesvc.version import __version__
 
 REFUSED = 1
@@ -118,3 +118,6 @@ def run(arguments: list[str]) -> None:
     except StagesvcError as error:
         complain(f"Error: {in_flags(error.message)}")
         sys.exit(BAD_INPUT if isinstance(error, InputError) else REFUSED)
+    except (MemoryError, OSError) as error:
+        complain(f"Error: {of_the_machine(error)}")
+        sys.exit(REFUSED)

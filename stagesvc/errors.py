@@ -82,6 +82,16 @@ class UnavailableError(StorageError):
     http_status = 503
 
 
+def of_the_machine(error: MemoryError | OSError) -> StorageError:
+    """For a lack of memory or room, which can strike anywhere."""
+    if isinstance(error, MemoryError):
+        return StorageError("There is not enough memory for this. Allow more, or ask for less.")
+    return StorageError(
+        f"The system refused: {error.strerror or error}. Check the permissions, and that the "
+        "disk has room, also for temporary files; TMPDIR chooses their folder."
+    )
+
+
 # Greedy up to the last @, since people paste passwords with an unescaped @ or / in them.
 _IN_AUTHORITY = re.compile(r"^([^/]*/+[^:/]*:).*@", re.DOTALL)
 _IN_QUERY = re.compile(r"(password\s*=\s*)[^&]*", re.IGNORECASE)

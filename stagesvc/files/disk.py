@@ -1,10 +1,12 @@
 """Getting a file's bytes from the disk and putting them there."""
 
+import io
 import os
 import secrets
 import stat
 import sys
 from pathlib import Path
+from typing import BinaryIO
 
 from stagesvc.errors import FileError, TooLargeError
 from stagesvc.limits import MAX_FILE_BYTES
@@ -20,10 +22,10 @@ def load(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> bytes:
     shown = "standard input" if name == STANDARD_STREAM else quoted(name, _PATH_WIDTH)
     try:
         if name == STANDARD_STREAM:
-            content = sys.stdin.buffer.read(limit + 1) if sys.stdin else b""
+            content = _read(sys.stdin.buffer, limit) if sys.stdin else b""
         else:
             with Path(name).open("rb") as file:
-                content = file.read(limit + 1)
+                content = _read(file, limit)
     except FileNotFoundError as error:
         raise FileError(f"There is no file {shown}. Check its name and folder.") from error
     except IsADirectoryError as error:
@@ -34,6 +36,14 @@ def load(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> bytes:
         ) from error
     check_size(len(content), limit)
     return content
+
+
+def _read(file: BinaryIO, limit: int) -> bytes:
+    """Up to just past the limit, in pieces: asking for the whole limit would allocate it."""
+    content = io.BytesIO()
+    while content.tell() <= limit and (piece := file.read(2**20)):
+        content.write(piece)
+    return content.getvalue()
 
 
 def check_size(size: int, limit: int = MAX_FILE_BYTES, subject: str = "The file is") -> None:

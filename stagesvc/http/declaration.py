@@ -49,6 +49,8 @@ class Operation:
     status: int = 200
     computes: bool | str = False
     """Whether it may take long, and so runs in a worker; or the field that makes it so."""
+    is_large: bool = False
+    """Its result can take much memory, so a worker encodes it."""
     listed_as: str | None = None
     """The field of the answer that holds a result which is a tuple."""
     as_file: AsFile | None = None

@@ -56,7 +56,7 @@ TOPICS = {
         Operation("outlook", f"GET {_ONE}/outlook", "read", computes=True),
         Operation("finalize", f"POST {_ONE}/decision", "manage", computes=True,
                   check_with="status", example={"cut_short": False}),
-        Operation("decision", f"GET {_ONE}/decision", "read"),
+        Operation("decision", f"GET {_ONE}/decision", "read", is_large=True),
         Operation("verify", f"GET {_ONE}/verification", "read", computes=True),
         Operation("report", f"GET {_ONE}/report", "read", computes=True,
                   as_file=AsFile(("html",), lambda page, _: page.encode(), "{name}-report")),

@@ -1,5 +1,6 @@
 """Queries on the answers kept for idempotency keys."""
 
+import secrets
 from typing import NamedTuple
 
 from sqlalchemy import Connection, delete, insert, select, tuple_
@@ -41,3 +42,10 @@ def prune(connection: Connection, before: int) -> bool:
     old = select(*identity).where(answers.c.stored_at < before).limit(_MOST_PRUNED)
     pruning = delete(answers).where(tuple_(*identity).in_(old.with_for_update(skip_locked=True)))
     return connection.execute(pruning).rowcount < _MOST_PRUNED
+
+
+def write_and_erase(connection: Connection) -> None:
+    """A trial of writing. It leaves nothing, but needs as much room in the log as a `log` does."""
+    row = AnswerRow("", secrets.token_hex(), "", secrets.token_hex(16 * 1024), 0)
+    add(connection, row)
+    remove(connection, row)

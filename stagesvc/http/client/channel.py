@@ -76,14 +76,28 @@ class Channel:
         if token:
             headers["Authorization"] = f"Bearer {_clean_token(token)}"
         is_plain = address.scheme == "http"
-        self._http = httpx.Client(
-            base_url=root + protocol.API,
-            headers=headers,
-            auth=(address.username, address.password) if address.userinfo and not token else None,
-            transport=transport,
-            verify=not is_plain,  # spares loading certificates that plain HTTP never uses
-            trust_env=not (is_plain and protocol.is_loopback(address.host)),  # no proxy to here
-        )
+        try:
+            self._http = httpx.Client(
+                base_url=root + protocol.API,
+                headers=headers,
+                auth=(address.username, address.password)
+                if address.userinfo and not token
+                else None,
+                transport=transport,
+                verify=not is_plain,  # spares loading certificates that plain HTTP never uses
+                trust_env=not (is_plain and protocol.is_loopback(address.host)),  # no proxy to here
+            )
+        except OSError as error:
+            raise InputError(
+                f"Cannot load the certificates to check {root} with: {error.strerror}. Check "
+                "SSL_CERT_FILE and SSL_CERT_DIR, or unset them."
+            ) from error
+        except (ImportError, ValueError, httpx.InvalidURL):
+            # The cause would show the proxy's address, and any password in it.
+            raise InputError(
+                "The proxy named in ALL_PROXY, HTTPS_PROXY or HTTP_PROXY cannot be used. Unset it, "
+                "or give an http:// one; for a SOCKS proxy, run `pip install 'httpx[socks]'`."
+            ) from None
 
     def close(self) -> None:
         self._http.close()

@@ -1,4 +1,4 @@
-"""The application: the API, its description, the health check and the pages."""
+"""The application: the API, its description, the checks, the metrics and the pages."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
@@ -6,21 +6,21 @@ from contextlib import asynccontextmanager, suppress
 import anyio.to_thread
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
+from starlette.formparsers import MultiPartParser
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route, compile_path
 from starlette.types import Receive, Scope, Send
 
+from stagesvc import limits
 from stagesvc.errors import (
-    AuthenticationError,
     InputError,
     NotFoundError,
-    StorageError,
     UnavailableError,
 )
 from stagesvc.http.operations import OPERATIONS
 from stagesvc.http.protocol import API
-from stagesvc.http.server import guards
+from stagesvc.http.server import callers, guards, monitoring
 from stagesvc.http.server.bounded import BoundedService
 from stagesvc.http.server.endpoints import bearer_token, endpoint_of, identify
 from stagesvc.http.server.openapi import Health, describe_api
@@ -33,7 +33,9 @@ from stagesvc.version import __version__
 from stagesvc.web.app import create_pages
 from stagesvc.web.sessions import secret_of
 
-_ROOT_PATHS = ("/health", "/openapi.json", *VIEWER_PATHS)
+_WAITING_WRITERS = 400
+_OPEN_PATHS = ("/health", "/ready")
+_ROOT_PATHS = (*_OPEN_PATHS, "/metrics", "/openapi.json", *VIEWER_PATHS)
 
 
 def create_app(location: str | None, capacity: Capacity | None = None) -> Starlette:
@@ -42,10 +44,12 @@ def create_app(location: str | None, capacity: Capacity | None = None) -> Starle
 
     @asynccontextmanager
     async def lifespan(_app: Starlette) -> AsyncIterator[None]:
-        # Each computation, running or queued, holds a thread; logging keeps all the usual ones.
+        # Each computation and each waiting writer holds a thread; others keep all the usual ones.
         threads = anyio.to_thread.current_default_thread_limiter()
-        threads.total_tokens += capacity.slots + capacity.queue
+        threads.total_tokens += capacity.slots + 1 + 2 * capacity.queue + _WAITING_WRITERS
         with service:
+            with suppress(UnavailableError):
+                service.tokens()  # opens the database, so that its loss is noticed from now on
             yield
 
     app = Starlette(lifespan=lifespan)
@@ -61,30 +65,29 @@ def create_app(location: str | None, capacity: Capacity | None = None) -> Starle
     app.add_middleware(guards.BodyLimit)
     app.add_middleware(guards.LocalUntilTokens, service)
     app.add_middleware(guards.Problems)
+    app.add_middleware(monitoring.Observed)
+    app.add_middleware(callers.Attending)
+    # An upload is read into memory anyway, so it need not find room in a temporary file first.
+    MultiPartParser.spool_max_size = 2 * limits.MAX_FILE_BYTES
     return app
 
 
 def _add_root_routes(app: Starlette, service: BoundedService) -> None:
-    async def health(_request: Request) -> Response:
-        try:
-            with suppress(AuthenticationError):  # a refusal shows as well that the database answers
-                await identify(service, None)
-        except StorageError as error:
-            # Anyone may ask, so the database's address stays out of the answer.
-            guards.logger.warning("%s", error)
-            raise UnavailableError(
-                "The database does not answer. The server's log says why."
-            ) from error
-        return respond(Download.of(Health(status="ok", database="ok", version=__version__)))
+    checks = monitoring.checks_of(service)
 
-    async def description(request: Request) -> Response:
+    async def answer(request: Request) -> Response:
+        if (path := request.scope["path"]) in checks:
+            await checks[path].require()
+            return respond(Download.of(Health(status="ok", database="ok", version=__version__)))
         await identify(service, bearer_token(request) or secret_of(request))
-        if (path := request.scope["path"]) in VIEWER_PATHS:
+        if path in VIEWER_PATHS:
             return viewer_file(path)
+        if path == "/metrics":
+            return await run_in_threadpool(monitoring.metrics)
         return respond(Download.of(await run_in_threadpool(describe_api)))
 
     for path in _ROOT_PATHS:
-        app.add_route(path, health if path == "/health" else description)
+        app.add_route(path, answer)
 
 
 class _NoRoute:
@@ -95,7 +98,7 @@ class _NoRoute:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         path = scope["path"]
-        if path != "/health":
+        if path not in _OPEN_PATHS:
             await identify(self._service, bearer_token(Request(scope)))
         allowed = ["GET"] * (path in _ROOT_PATHS) + [
             each.method

@@ -6,12 +6,13 @@ unknown field of an observation.
 """
 
 import json
+import sys
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, get_args, get_origin
 
-from stagesvc import checks
-from stagesvc.errors import InputError
+from stagesvc import checks, limits
+from stagesvc.errors import InputError, LimitError
 from stagesvc.experiments.keywords import as_request
 from stagesvc.http.fields import NewObservation
 from stagesvc.names import listing, quoted
@@ -23,13 +24,23 @@ _NEVER_A_PATH = {
     "pilot": (dict, 'the values by group, as in {"A": [1.2, 1.5], "B": [2.1, 2.6]}'),
     "data": (dict, 'the values by group, as in {"A": [1.2, 1.5], "B": [2.1, 2.6]}'),
 }
+_LARGE_BODY = 1024 * 1024
+# Each takes many times its length once it is decoded, so they are counted first.
+_MOST_PARTS = 5 * limits.MAX_OBSERVATIONS
 _SWITCH = {"true": True, "false": False, "1": True, "0": False, "": True}
 
 
 def from_json(content: bytes, shape: type) -> dict[str, Any]:
     """An empty body is an empty object. A null field is left out."""
+    is_large = len(content) > _LARGE_BODY
+    if is_large and sum(map(content.count, b"{[,")) > _MOST_PARTS:
+        raise LimitError(
+            f"The request holds more than {limits.MAX_OBSERVATIONS:,} observations can need. "
+            "Send fewer."
+        )
+    hook = _compact if is_large and "observations" in shape.__annotations__ else _without_repeats
     try:
-        given = _parse(content) if content.strip() else {}
+        given = json.loads(content, object_pairs_hook=hook) if content.strip() else {}
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
@@ -83,8 +94,12 @@ def _require(given: Mapping[str, object], shape: Any) -> None:
         )
 
 
-def _parse(content: bytes | str) -> object:
-    return json.loads(content, object_pairs_hook=_without_repeats)
+def _compact(pairs: list[tuple[str, object]]) -> object:
+    """A plain observation as a pair, in a quarter of the memory."""
+    match pairs:
+        case [("group", str(group)), ("value", value)] | [("value", value), ("group", str(group))]:
+            return sys.intern(group), value
+    return _without_repeats(pairs)
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
@@ -116,7 +131,7 @@ def _from_text(text: str, kind: Any) -> object:
         if kind in (int, float) and "_" not in text:
             return kind(text)
         if get_origin(kind) is Mapping:
-            return _parse(text)
+            return json.loads(text, object_pairs_hook=_without_repeats)
     except (ValueError, RecursionError):
         pass
     return text

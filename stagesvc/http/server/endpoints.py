@@ -36,7 +36,11 @@ def endpoint_of(
         received = await _receive(request, operation)
         acting = service.acting_as(identity.name)
         job = partial(perform, operation.id, received)
-        if operation.computes is True or len(received.content) > _LARGEST_BODY_IN_A_THREAD:
+        if (
+            operation.computes is True
+            or operation.is_large
+            or len(received.content) > _LARGEST_BODY_IN_A_THREAD
+        ):
             download = await run_in_threadpool(acting.in_worker, job)
         else:
             download = await run_in_threadpool(job, acting)

@@ -1,7 +1,6 @@
 """ASGI middleware around the whole application, the pages included."""
 
 import asyncio
-import logging
 
 from starlette.datastructures import Headers
 from starlette.requests import ClientDisconnect, Request
@@ -10,10 +9,18 @@ from starlette.routing import Match, Mount
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from stagesvc import limits
-from stagesvc.errors import AuthenticationError, ForbiddenError, StagesvcError, UnavailableError
+from stagesvc.errors import (
+    AuthenticationError,
+    ForbiddenError,
+    StagesvcError,
+    StorageError,
+    UnavailableError,
+    of_the_machine,
+)
 from stagesvc.http.protocol import check_body_size, is_loopback
 from stagesvc.http.server.bounded import BoundedService
 from stagesvc.http.server.endpoints import identify
+from stagesvc.http.server.monitoring import ERROR, logger
 from stagesvc.http.server.responses import refuse
 from stagesvc.names import quoted
 from stagesvc.web.error_pages import refusal_page
@@ -21,10 +28,9 @@ from stagesvc.web.sessions import is_from_another_site
 
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 _MULTIPART_WRAPPING = 16 * 1024  # so that a file at the limit still fits
+_OF_A_PROXY = ("forwarded", "x-forwarded-", "x-real-ip", "via")
 _SMALL_BODY = 1024 * 1024
 _ALL_BODIES = 20 * limits.MAX_FILE_BYTES
-
-logger = logging.getLogger("uvicorn.error")
 
 
 class Problems:
@@ -52,7 +58,10 @@ class Problems:
         except (Exception, asyncio.CancelledError) as error:
             if answering:
                 raise
-            await _refusal(_explained(error, scope), asked)(scope, receive, send)
+            refusal = _explained(error, scope)
+            cause = error.__cause__
+            scope[ERROR] = cause if isinstance(cause, StorageError) else refusal
+            await _refusal(refusal, asked)(scope, receive, send)
 
 
 def _refusal(error: StagesvcError, scope: Scope) -> Response:
@@ -71,6 +80,8 @@ def _explained(error: BaseException, scope: Scope) -> StagesvcError:
         return error
     if isinstance(error, asyncio.CancelledError):  # only uvicorn cancels, as it stops
         return UnavailableError("The server stopped before it had finished. Try again shortly.")
+    if isinstance(error, MemoryError | OSError):
+        return of_the_machine(error)
     logger.error("%s %r failed", scope["method"], scope["path"], exc_info=error)
     return StagesvcError(
         "The server met a fault of its own. Its log has the details: please report them, with "
@@ -145,6 +156,8 @@ def _objection(scope: Scope) -> str | None:
             f"This server has no tokens, so it answers only as localhost or 127.0.0.1, and not "
             f"as {quoted(host)}."
         )
+    if any(name.startswith(_OF_A_PROXY) for name in request.headers):
+        return "This server has no tokens, so it answers no request that a proxy has forwarded."
     if request.method not in _SAFE_METHODS and _is_cross_site(request, host):
         return "This server has no tokens, so it takes no changes from another site's page."
     return None

@@ -16,10 +16,10 @@ from stagesvc.web.downloads import MEDIA_TYPES
 _INTRODUCTION = (
     "Plan, record and decide two-stage studies. Fields are named as the flags of the command line "
     "are, and the answers are what `--json` prints. Once a token has been issued, every route but "
-    "/health needs one, as `Authorization: Bearer TOKEN`."
+    "/health and /ready needs one, as `Authorization: Bearer TOKEN`."
 )
 _ERRORS = {
-    401: "A token is needed, or the one sent is unknown or revoked.",
+    401: "A token is needed, or the one sent is unknown, revoked or expired.",
     403: "The token's role does not allow it; or, with no token issued, it came from elsewhere.",
     404: "No such experiment, observation or token.",
     409: "The request is sound, but the stored state forbids it.",
@@ -27,6 +27,10 @@ _ERRORS = {
     422: "The request or file is wrong, or past a limit.",
     500: "The database cannot be used, or the server met a fault of its own.",
     503: "The database is out of reach or the server is busy. Try again after Retry-After seconds.",
+}
+_CHECKS = {
+    "health": "Say whether the database answers.",
+    "ready": "Say whether the database takes a write.",
 }
 _FILE = {"type": "string", "format": "binary"}
 _FILE_BODIES = {
@@ -38,7 +42,7 @@ _FILE_BODIES = {
 _KEY = {
     "name": KEY_HEADER,
     "in": "header",
-    "description": "A repeat with the same key changes nothing and gets the first answer.",
+    "description": "For 30 days, a repeat with this key changes nothing and gets the same ids.",
     "schema": {"type": "string", "minLength": 1, "maxLength": 255},
 }
 
@@ -76,16 +80,17 @@ def describe_api() -> Document:
                 entry["requestBody"] = _request_body(operation, schemas)
             paths.setdefault(API + operation.path, {})[operation.method.lower()] = entry
     healthy = {"description": "It does.", "content": {JSON: {"schema": schemas.of(Health)}}}
-    paths["/health"] = {
-        "get": {
-            "operationId": "health",
-            "tags": ["Server"],
-            "summary": "Say whether the database answers.",
-            "description": "Needs no token.",
-            "security": [],
-            "responses": {"200": healthy, "403": errors["403"], "503": errors["503"]},
+    for check, summary in _CHECKS.items():
+        paths[f"/{check}"] = {
+            "get": {
+                "operationId": check,
+                "tags": ["Server"],
+                "summary": summary,
+                "description": "Needs no token, and answers within 3 seconds.",
+                "security": [],
+                "responses": {"200": healthy, "403": errors["403"], "503": errors["503"]},
+            }
         }
-    }
     return {
         "openapi": "3.1.0",
         "info": {"title": "stagesvc", "version": __version__, "description": _INTRODUCTION},

@@ -8,14 +8,16 @@ import multiprocessing
 import os
 import signal
 import threading
+import time
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, fields
 from multiprocessing.connection import Connection
 from typing import Self, TypeVar, cast
 
-from stagesvc.errors import InputError, LimitError, StagesvcError, UnavailableError
+from stagesvc.errors import InputError, LimitError, StagesvcError, UnavailableError, of_the_machine
 from stagesvc.experiments.local import LocalService
 from stagesvc.http.protocol import COMPUTE_SECONDS, QUEUE_SECONDS
 from stagesvc.names import quoted
@@ -26,6 +28,7 @@ Job = Callable[[LocalService], _Result]
 """It crosses to another process, so it and its result must be fit to pickle."""
 
 _LARGEST_SETTING = 100_000
+_POLL_SECONDS = 0.25
 
 
 @dataclass(frozen=True)
@@ -52,24 +55,42 @@ class Capacity:
         return cls(**settings)
 
 
+@dataclass(eq=False)
+class Caller:
+    has_left: Callable[[], bool] = lambda: False
+    is_of_an_experiment: bool = False
+    """Such work has a slot and a queue that planning and analyses cannot take."""
+    was_given_up: bool = False
+
+    def require_present(self) -> None:
+        if self.has_left():
+            self.was_given_up = True
+            raise UnavailableError("The computation was stopped, because its caller had left.")
+
+
+CALLER: ContextVar[Caller] = ContextVar("caller")
+"""Of the request that this thread is serving."""
+
+
 class Workers:
     """Thread-safe. A process starts when it is first needed, and then stays."""
 
     def __init__(self, location: str | None, capacity: Capacity) -> None:
         self.capacity = capacity
         self._location = location
-        self._places = threading.Semaphore(capacity.slots + capacity.queue)
-        self._slots = threading.Semaphore(capacity.slots)
-        self._lock = threading.Lock()
+        self._lock = threading.Condition()
+        self._waiting: list[Caller] = []
+        self._running: list[Caller] = []
         self._idle: list[_Worker] = []
         self._all: set[_Worker] = set()
         self._closed = False
 
     def run(self, job: Job[_Result], actor: str) -> _Result:
-        with _holding(self._places, 0), _holding(self._slots, QUEUE_SECONDS):
+        caller = CALLER.get(Caller())
+        with self._slot(caller):
             worker = self._take()
             try:
-                outcome = worker.ask(job, actor, self.capacity.seconds)
+                outcome = worker.ask(job, actor, self.capacity.seconds, caller)
             except BaseException:
                 self._discard(worker)
                 raise
@@ -85,6 +106,46 @@ class Workers:
             for worker in self._all:
                 worker.process.kill()
                 worker.process.join()
+
+    @contextmanager
+    def _slot(self, caller: Caller) -> Iterator[None]:
+        deadline = time.monotonic() + QUEUE_SECONDS
+        with self._lock:
+            self._waiting.append(caller)
+            try:
+                while not self._may_start(caller):
+                    if (
+                        len(self._ahead_of(caller)) >= self.capacity.queue
+                        or time.monotonic() > deadline
+                    ):
+                        raise UnavailableError(
+                            "The server is busy with other computations. Logging still works; "
+                            "try this again in a minute."
+                        )
+                    self._lock.wait(_POLL_SECONDS)
+                    caller.require_present()
+            finally:
+                self._waiting.remove(caller)
+                self._lock.notify_all()
+            self._running.append(caller)
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._running.remove(caller)
+                self._lock.notify_all()
+
+    def _ahead_of(self, caller: Caller) -> list[Caller]:
+        earlier = self._waiting[: self._waiting.index(caller)]
+        return [each for each in earlier if each.is_of_an_experiment == caller.is_of_an_experiment]
+
+    def _may_start(self, caller: Caller) -> bool:
+        others = sum(not each.is_of_an_experiment for each in self._running)
+        return (
+            len(self._running) <= self.capacity.slots
+            and (caller.is_of_an_experiment or others < self.capacity.slots)
+            and not self._ahead_of(caller)
+        )
 
     def _take(self) -> "_Worker":
         with self._lock:
@@ -106,19 +167,6 @@ class Workers:
             self._all.discard(worker)
 
 
-@contextmanager
-def _holding(semaphore: threading.Semaphore, patience: float) -> Iterator[None]:
-    if not semaphore.acquire(timeout=patience):
-        raise UnavailableError(
-            "The server is busy with other computations. Logging still works; try this again "
-            "in a minute."
-        )
-    try:
-        yield
-    finally:
-        semaphore.release()
-
-
 class _Worker:
     def __init__(self, location: str | None) -> None:
         # Not forked: a copy of a process with threads and open connections is not safe to use.
@@ -128,12 +176,15 @@ class _Worker:
         self.process.start()
         far_end.close()
 
-    def ask(self, job: Job[object], actor: str, seconds: int) -> object:
+    def ask(self, job: Job[object], actor: str, seconds: int, caller: Caller) -> object:
         """The job's result, or the exception that it raised."""
+        deadline = time.monotonic() + seconds
         try:
             self.pipe.send((job, actor))
-            if self.pipe.poll(seconds):
-                return self.pipe.recv()
+            while time.monotonic() < deadline:
+                if self.pipe.poll(_POLL_SECONDS):
+                    return self.pipe.recv()
+                caller.require_present()
         except (EOFError, OSError) as error:
             raise UnavailableError(
                 "The server's computation was ended from outside, perhaps for lack of memory. "
@@ -149,7 +200,7 @@ class _Worker:
 def _work(pipe: Connection, location: str | None) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # one slot, one core
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which ends us
-    threading.Thread(target=_end_with_server, daemon=True).start()
+    when_the_parent_ends(lambda: os._exit(1))
     with LocalService(location, render_report) as service, suppress(EOFError, ConnectionError):
         while True:
             pipe.send(_outcome(service, *pipe.recv()))
@@ -160,11 +211,16 @@ def _outcome(service: LocalService, job: Job[object], actor: str) -> object:
         return job(service.acting_as(actor))
     except StagesvcError as error:
         return error
+    except (MemoryError, OSError) as error:
+        return of_the_machine(error)
     except Exception:
         return RuntimeError(f"A worker failed:\n{traceback.format_exc()}")
 
 
-def _end_with_server() -> None:
-    if server := multiprocessing.parent_process():
-        server.join()
-        os._exit(1)
+def when_the_parent_ends(act: Callable[[], object]) -> None:
+    def wait() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            act()
+
+    threading.Thread(target=wait, daemon=True).start()
