@@ -17,6 +17,10 @@ from stagesvc.stats.diagnostics.outliers import Suspect, describe_suspect, find_
 
 FALSE_ALARMS_A_CHECK = 0.004
 _MOST_SUSPECTS_SHOWN = 5
+_RATIOS = (
+    " Positive values with a long upper tail are usually better compared by their logarithms: "
+    "state the limit as a ratio, with `within_ratio`."
+)
 
 
 @dataclass(frozen=True)
@@ -44,23 +48,45 @@ class _Check:
     warning: str
 
 
+class Series:
+    """Each group's values as they were recorded. A subclass speaks for values made from those."""
+
+    are_recorded = True
+    are_independent = True
+
+    def named(self, names: list[str]) -> str:
+        return named_groups(names)
+
+    def suspects(self, name: str, values: list[float], false_alarms: float) -> list[Suspect]:
+        return find_suspects(values, false_alarms=false_alarms)
+
+    def describe(self, suspect: Suspect, name: str) -> str:
+        return describe_suspect(suspect, name)
+
+
 def check_assumptions(
-    names: Sequence[str], samples: Sequence[ArrayLike], n0: int
+    names: Sequence[str], samples: Sequence[ArrayLike], n0: int | None, series: Series | None = None
 ) -> tuple[str, ...]:
-    """`samples` are the values used, in the order recorded."""
+    """`samples` are the values used, in the order recorded; with no `n0`, in no known order."""
+    series = series or Series()
+    arrays = [np.asarray(sample, dtype=float) for sample in samples]
     suspects: list[tuple[str, Suspect]] = []
     cleaned = []
-    for name, sample in zip(names, samples, strict=True):
-        values = np.asarray(sample, dtype=float)
-        found = find_suspects(values.tolist(), false_alarms=FALSE_ALARMS_A_CHECK / len(names))
+    for name, values in zip(names, arrays, strict=True):
+        found = series.suspects(name, values.tolist(), FALSE_ALARMS_A_CHECK / len(names))
         suspects += [(name, suspect) for suspect in found]
-        if standardized := _standardize(name, values, n0, found):
+        if standardized := _standardize(name, values, n0 or 0, found):
             cleaned.append(standardized)
-    warnings = _describe_suspects(suspects)
-    warnings += [
-        check.warning.format(where=where) for check in _CHECKS if (where := _where(check, cleaned))
-    ]
-    return tuple(warnings)
+    suits_ratios = series.are_recorded and min(values.min() for values in arrays) > 0
+    suits_ratios = suits_ratios and sum(np.mean(each.values**3) for each in cleaned) > 0
+    return (
+        *_describe_suspects(suspects, series),
+        *(
+            check.warning.format(where=where, ratios=_RATIOS if suits_ratios else "")
+            for check in _CHECKS + (_CHECKS_OF_ORDER if n0 else ())
+            if (where := _where(check, cleaned, series))
+        ),
+    )
 
 
 def _standardize(name: str, values: Floats, n0: int, suspects: list[Suspect]) -> _Sample | None:
@@ -72,20 +98,20 @@ def _standardize(name: str, values: Floats, n0: int, suspects: list[Suspect]) ->
     return _Sample(name, (kept - kept.mean()) / kept.std(), n0 - sum(i < n0 for i in indices))
 
 
-def _describe_suspects(suspects: list[tuple[str, Suspect]]) -> list[str]:
+def _describe_suspects(suspects: list[tuple[str, Suspect]], series: Series) -> list[str]:
     slips_first = sorted(suspects, key=lambda found: found[1].meant is None)
     shown, rest = slips_first[:_MOST_SUSPECTS_SHOWN], slips_first[_MOST_SUSPECTS_SHOWN:]
-    warnings = [describe_suspect(suspect, name) for name, suspect in shown]
+    warnings = list(dict.fromkeys(series.describe(suspect, name) for name, suspect in shown))
     if rest:
         warnings.append(
             f"The same holds for {counted(len(rest), 'more value')}, in "
-            f"{named_groups(list(dict.fromkeys(name for name, _ in rest)))}. So many suspect "
+            f"{series.named(list(dict.fromkeys(name for name, _ in rest)))}. So many suspect "
             "values suggest mixed units, a faulty instrument or data that are far from normal."
         )
     return warnings
 
 
-def _where(check: _Check, samples: list[_Sample]) -> str | None:
+def _where(check: _Check, samples: list[_Sample], series: Series) -> str | None:
     """The groups that fail the check; small groups may fail it only together."""
     evidence = {each.name: found for each in samples if (found := check.measure(each))}
     if not evidence:
@@ -97,7 +123,9 @@ def _where(check: _Check, samples: list[_Sample]) -> str | None:
     share = FALSE_ALARMS_A_CHECK / 2
     failing = [n for n, e in evidence.items() if is_clear(e.score, e.size, share / len(evidence))]
     if failing:
-        return named_groups(failing)
+        return series.named(failing)
+    if not series.are_independent:
+        return None
     score = sum(each.score for each in evidence.values()) / math.sqrt(len(evidence))
     size = sum(each.size for each in evidence.values()) / len(evidence)
     return "the groups taken together" if is_clear(score, size, share) else None
@@ -170,7 +198,7 @@ _CHECKS = (
         _skewness,
         0.7,
         "The values are clearly skewed in {where}. The method assumes normal data, so its error "
-        "rates hold only roughly. Another time, a transformation such as the logarithm may help.",
+        "rates hold only roughly.{ratios}",
     ),
     _Check(
         _heavy_tails,
@@ -178,6 +206,8 @@ _CHECKS = (
         "Values far from the rest are clearly more common in {where} than in normal data, which "
         "the method assumes. Its error rates hold only roughly.",
     ),
+)
+_CHECKS_OF_ORDER = (
     _Check(
         _trend,
         0.0,

@@ -1,5 +1,14 @@
 """What a reader of a decision should know about how it was reached."""
 
+import statistics
+from collections.abc import Mapping
+import numpy as np
+from stagesvc.names import named_groups
+from stagesvc.number_formatting import exact
+from stagesvc.numerics.decimal_step import common_step
+from stagesvc.stats.diagnostics.assumptions import Series, check_assumptions
+from stagesvc.stats.diagnostics.outliers import Suspect, find_suspects
+from stagesvc.stats.within.comparisons import rounding_noise
 from collections.abc import Iterator, Sequence
 
 from stagesvc.names import listing, quoted
@@ -8,6 +17,9 @@ from stagesvc.stats.question import Samples
 from stagesvc.stats.within.comparisons import Comparisons
 from stagesvc.stats.within.criterion import Criterion
 from stagesvc.stats.within.results import WithinGroup, WithinPlan
+
+_STEPS_OF_BLUR = 2.5
+_VALUES_FOR_A_STEP = 200
 
 
 def on_cutting_short(plan: WithinPlan, n0: int, power: float) -> Iterator[str]:
@@ -48,4 +60,63 @@ def on_no_scatter(
 def on_assumptions(
     criterion: Criterion, names: Sequence[str], recorded: Samples, analysed: Samples, n0: int | None
 ) -> Sequence[str]:
-    return ()
+    """On the scale analysed; if paired, of each group's differences from one reference group."""
+    by_name = dict(zip(names, recorded, strict=True))
+    if not criterion.paired:
+        series = _Derived(criterion, by_name, None) if criterion.on_log_scale else None
+        return check_assumptions(names, analysed, n0, series)
+    reference = criterion.control or names[0]
+    table = np.array(analysed)
+    differences = table - table[names.index(reference)]
+    others = [row for row, name in enumerate(names) if name != reference]
+    differences[np.ptp(differences, axis=1) <= rounding_noise(criterion, table).max()] = 0
+    series = _Derived(criterion, by_name, reference)
+    return check_assumptions([names[row] for row in others], list(differences[others]), n0, series)
+
+
+class _Derived(Series):
+    """Logarithms, or differences from a reference group, spoken of by the recorded values."""
+
+    are_recorded = False
+
+    def __init__(
+        self, criterion: Criterion, recorded: Mapping[str, Sequence[float]], reference: str | None
+    ) -> None:
+        self._criterion, self._recorded, self._reference = criterion, recorded, reference
+        self.are_independent = reference is None
+
+    def named(self, names: list[str]) -> str:
+        logarithms = "the logarithms of " * self._criterion.on_log_scale
+        if self._reference is None:
+            return logarithms + named_groups(names)
+        return f"the differences between {logarithms}{named_groups(names)} and {quoted(self._reference)}"
+
+    def suspects(self, name: str, values: list[float], false_alarms: float) -> list[Suspect]:
+        if not (found := find_suspects(values, false_alarms=false_alarms)):
+            return []
+        # These values have lost the instrument's step, so a tick of it could pass for an outlier.
+        blur = max(self._step(each) for each in (name, self._reference or name))
+        middle = statistics.median(values)
+        slips = {} if self._reference else {e.index: e for e in find_suspects(self._recorded[name])}
+        return [
+            slips.get(each.index)
+            or Suspect(index=each.index, value=self._recorded[name][each.index], kind="outlier", meant=None)
+            for each in found
+            if abs(each.value - middle) > _STEPS_OF_BLUR * blur
+        ]
+
+    def describe(self, suspect: Suspect, name: str) -> str:
+        if self._reference is None:
+            return super().describe(suspect, name)
+        other = self._recorded[self._reference][suspect.index]
+        return (
+            f"One sample gave {exact(suspect.value)} in group {quoted(name)} and {exact(other)} in "
+            f"{quoted(self._reference)}, which is far out of step with the other samples. Check "
+            "both values against the original record."
+        )
+
+    def _step(self, name: str) -> float:
+        values = self._recorded[name]
+        digits = [*values[:_VALUES_FOR_A_STEP], min(values), max(values)]
+        step = common_step(digits) if min(values) < max(values) else 0.0
+        return step / statistics.median(values) if self._criterion.on_log_scale else step

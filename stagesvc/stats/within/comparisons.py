@@ -34,13 +34,18 @@ def offsets_of(samples: Samples) -> Floats:
     return np.array([math.fsum(x - origin for x in values) / len(values) for values in samples])
 
 
+def rounding_noise(criterion: Criterion, table: Floats) -> Floats:
+    """For each group, how far apart rounding can put paired differences that are equal."""
+    return np.asarray(_ROUNDING * np.spacing(np.abs(table).max(axis=1) + criterion.on_log_scale))
+
+
 def variances_of_differences(
     criterion: Criterion, names: Sequence[str], samples: Samples
 ) -> Floats:
     """Of paired values, for each comparison. Exactly 0 if only rounding makes them vary."""
     table = np.array(samples)
     table = table[:, np.lexsort(table)]  # so that the samples' order cannot change the last digit
-    noise = _ROUNDING * np.spacing(np.abs(table).max(axis=1) + criterion.on_log_scale)
+    noise = rounding_noise(criterion, table)
     a, b = pairs_of(criterion, names)
     variances = np.empty(len(a))
     for start in range(0, len(a), len(names)):
