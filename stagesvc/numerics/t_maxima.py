@@ -11,6 +11,7 @@ import numpy as np
 from scipy import special
 
 from stagesvc.numerics.arrays import Floats
+from stagesvc.numerics.panels import graded_panels, t_density
 from stagesvc.numerics.roots import find_root
 
 _NEGLIGIBLE = 1e-14
@@ -90,22 +91,8 @@ def _any_of(count: int, chance: Floats) -> Floats:
 def _t_quadrature(df: int, width: float) -> tuple[Floats, Floats]:
     """Nodes and masses of the t law, dense around 0 and −width, where the integrands turn."""
     reach = -float(special.stdtrit(df, _NEGLIGIBLE))
-    unit_nodes, unit_weights = np.polynomial.legendre.leggauss(_PANEL_NODES)
-    nodes, weights = [], []
-    for origin, direction, length in (
-        (0.0, 1, reach),
-        (0.0, -1, width / 2),
-        (-width, 1, width / 2),
-        (-width, -1, reach),
-    ):
-        panels = math.ceil(math.asinh(length) / _PANEL_WIDTH)
-        half = math.asinh(length) / panels / 2
-        u = half * (2 * np.arange(panels)[:, None] + 1 + unit_nodes)
-        nodes.append((origin + direction * np.sinh(u)).ravel())
-        weights.append((half * unit_weights * np.cosh(u)).ravel())
-    t = np.concatenate(nodes)
-    log_density = -(df + 1) / 2 * np.log1p(t * t / df) - special.betaln(df / 2, 0.5)
-    return t, np.concatenate(weights) * np.exp(log_density) / math.sqrt(df)
+    t, weights = graded_panels([-width, 0], reach, width=_PANEL_WIDTH, nodes=_PANEL_NODES)
+    return t, weights * t_density(df, t)
 
 
 def _deviation_tail(h: float, groups: int, df: int, alpha: float) -> float:

@@ -2,8 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,7 +19,6 @@ from stagesvc.reports.charts.parts import (
     shorten,
     strokes,
 )
-from stagesvc.reports.spread_tables import ranked
 from stagesvc.stats.layout import Factor, Layout
 from stagesvc.stats.spread.results import Decision
 
@@ -39,16 +38,23 @@ def shows_each_value(samples: Sequence[Sequence[float]]) -> bool:
     return len(samples) <= MOST_NAMED_ROWS and sum(map(len, samples)) <= _MOST_POINTS
 
 
-def data_chart(decision: Decision, samples: Sequence[Sequence[float]], unit: str | None) -> Chart:
-    by_name = dict(zip((group.name for group in decision.groups), samples, strict=True))
-    groups, n0 = ranked(decision), decision.n0
-    samples = [by_name[group.name] for group in groups]
+def data_chart(
+    groups: Sequence[Any],
+    values: Mapping[str, Sequence[float]],
+    n0: int,
+    unit: str | None,
+    words: tuple[str, str] = ("Value", "Mean"),
+) -> Chart:
+    """`groups` each have a name, a count and a mean. Data that had no stages have an `n0` of 0."""
+    samples = [values[group.name] for group in groups]
     means = [group.mean for group in groups if group.mean is not None]
     scale = Scale.of([*means, *map(min, samples), *map(max, samples)])
     used = list(zip(samples, (group.count for group in groups), strict=True))
     stages = (
         ("Stage one", [values[:n0] for values, _ in used], -0.19, BLUE, "o"),
-        ("Stage two", [values[n0:count] for values, count in used], 0.19, VERMILION, "^"),
+        ("Stage two", [values[n0:count] for values, count in used], 0.19, VERMILION, "^")
+        if n0
+        else ("Values", samples, 0.0, BLUE, "o"),
         ("Surplus, not used", [values[count:] for values, count in used], 0.38, MUTED, "x"),
     )
     draw_stage = _draw_points if shows_each_value(samples) else _draw_ranges
@@ -62,12 +68,12 @@ def data_chart(decision: Decision, samples: Sequence[Sequence[float]], unit: str
         }
         size = min(24, max(340 / len(groups), 2))
         axes.plot(scale.all(means), range(len(groups)), "|", color=INK, ms=size, mew=2)
-        (legend["Mean"],) = axes.plot([], [], "|", color=INK, ms=10, mew=2)
+        (legend[words[1]],) = axes.plot([], [], "|", color=INK, ms=10, mew=2)
         if len(groups) <= MOST_NAMED_ROWS:
             for row in range(1, len(groups), 2):
                 axes.axhspan(row - 0.5, row + 0.5, color=STRIPE, lw=0, zorder=0)
         name_rows(axes, short_names([group.name for group in groups]))
-        axes.set_xlabel(scale.label("Value", unit))
+        axes.set_xlabel(scale.label(words[0], unit))
         add_legend(canvas, legend)
 
     description = (

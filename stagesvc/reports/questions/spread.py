@@ -51,13 +51,15 @@ def _by_todays_rules(plan: Plan, stored: Conclusion, samples: Samples) -> Conclu
 
 def findings(decision: Conclusion, layout: Layout, samples: Samples) -> dict[str, object]:
     """What findings.html needs."""
-    unit = decision.unit
+    unit, values = decision.unit, dict(zip(layout.cells, samples, strict=True))
     return {
         "shown": decision,
         "most_pairs": _MOST_PAIRS,
         "most_spreads": decisions.MOST_SPREADS,
         "shows_each_value": data.shows_each_value(samples),
-        "data_picture": picture(data.data_chart(decision, samples, unit)),
+        "data_picture": picture(
+            data.data_chart(tables.ranked(decision), values, decision.n0, unit)
+        ),
         "spread_picture": picture(decisions.spread_chart(decision, str, unit)),
         "interactions": [picture(each) for each in data.interaction_charts(decision, str, unit)],
         "families": [

@@ -1,11 +1,15 @@
 """A study of a limit on pairs in the report: its findings, and a methods paragraph for a paper."""
 
 from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
 
 from stagesvc.experiments.archive import Replay
 from stagesvc.experiments.results import Protocol
 from stagesvc.number_formatting import figure, percent, size
 from stagesvc.reports.charts.canvas import Chart, picture
+from stagesvc.reports.charts.data import data_chart, shows_each_value
 from stagesvc.reports.charts.within import intervals_chart
 from stagesvc.reports.charts.within import power_chart as power_chart
 from stagesvc.stats.layout import Layout
@@ -31,7 +35,28 @@ def findings(decision: WithinDecision, layout: Layout, samples: Samples) -> dict
     return {
         "shown": wording.worst(decision, _MOST_COMPARISONS),
         "intervals": picture(intervals),
+        "data_picture": picture(_data_chart(decision, samples)),
+        "shows_each_value": shows_each_value(samples),
     }
+
+
+def _data_chart(decision: WithinDecision, samples: Samples) -> Chart:
+    """Paired values are drawn against their sample's own level, which would swamp the rest."""
+    groups, unit, names = decision.groups, decision.unit, [each.name for each in decision.groups]
+    words = ("Value", "Geometric mean" if decision.on_log_scale else "Mean")
+    if decision.paired:
+        table = np.log(samples) if decision.on_log_scale else np.array(samples)
+        table -= table.mean(axis=0)
+        means = table[:, : groups[0].count].mean(axis=1)
+        words = ("Value less its sample's mean", words[1])
+        if decision.on_log_scale:
+            table, means = (100 * np.exp(each) for each in (table, means))
+            words, unit = ("Value against its sample's geometric mean", words[1]), "%"
+        samples = table.tolist()
+        groups = tuple(
+            replace(g, mean=mean) for g, mean in zip(groups, means.tolist(), strict=True)
+        )
+    return data_chart(groups, dict(zip(names, samples, strict=True)), decision.n0, unit, words)
 
 
 def decision_charts(decision: WithinDecision, spell: Callable[[str], str] = str) -> list[Chart]:

@@ -1,20 +1,17 @@
 """What a reader of a decision should know about how it was reached."""
 
 import statistics
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+
 import numpy as np
-from stagesvc.names import named_groups
-from stagesvc.number_formatting import exact
+
+from stagesvc.names import listing, named_groups, quoted
+from stagesvc.number_formatting import exact, percent
 from stagesvc.numerics.decimal_step import common_step
 from stagesvc.stats.diagnostics.assumptions import Series, check_assumptions
 from stagesvc.stats.diagnostics.outliers import Suspect, find_suspects
-from stagesvc.stats.within.comparisons import rounding_noise
-from collections.abc import Iterator, Sequence
-
-from stagesvc.names import listing, quoted
-from stagesvc.number_formatting import percent
 from stagesvc.stats.question import Samples
-from stagesvc.stats.within.comparisons import Comparisons
+from stagesvc.stats.within.comparisons import Comparisons, rounding_noise
 from stagesvc.stats.within.criterion import Criterion
 from stagesvc.stats.within.results import WithinGroup, WithinPlan
 
@@ -89,7 +86,8 @@ class _Derived(Series):
         logarithms = "the logarithms of " * self._criterion.on_log_scale
         if self._reference is None:
             return logarithms + named_groups(names)
-        return f"the differences between {logarithms}{named_groups(names)} and {quoted(self._reference)}"
+        reference = quoted(self._reference)
+        return f"the differences between {logarithms}{named_groups(names)} and {reference}"
 
     def suspects(self, name: str, values: list[float], false_alarms: float) -> list[Suspect]:
         if not (found := find_suspects(values, false_alarms=false_alarms)):
@@ -100,7 +98,9 @@ class _Derived(Series):
         slips = {} if self._reference else {e.index: e for e in find_suspects(self._recorded[name])}
         return [
             slips.get(each.index)
-            or Suspect(index=each.index, value=self._recorded[name][each.index], kind="outlier", meant=None)
+            or Suspect(
+                index=each.index, value=self._recorded[name][each.index], kind="outlier", meant=None
+            )
             for each in found
             if abs(each.value - middle) > _STEPS_OF_BLUR * blur
         ]

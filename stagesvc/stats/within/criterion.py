@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Literal
 
 from stagesvc.errors import InputError
@@ -18,6 +18,7 @@ _LARGEST_EXPONENT = 700.0  # a first stage of two values can make an interval wi
 @dataclass(frozen=True, kw_only=True)
 class Criterion:
     scale: Scale
+    """Whether groups are compared by the difference of means or the ratio of geometric means."""
     limits: Limits
     """Lower and upper, as differences or as ratios. None is an open end."""
     control: str | None
@@ -26,6 +27,11 @@ class Criterion:
     """Whether each sample is measured once in every group."""
     alpha: float
     """The accepted chance of a wrong `equivalent`, and also of a wrong `different`."""
+
+    @staticmethod
+    def of(result: "Criterion") -> "Criterion":
+        """That part of a plan or a decision."""
+        return Criterion(**{each.name: getattr(result, each.name) for each in fields(Criterion)})
 
     @property
     def on_log_scale(self) -> bool:

@@ -131,7 +131,7 @@ def decision_from(
         inconclusive=int(np.sum(~equivalent & ~different)),
     )
     decision = WithinDecision(
-        **{key: getattr(criterion, key) for key in Criterion.__dataclass_fields__},
+        **vars(Criterion.of(criterion)),
         verdict=found.verdict,
         groups=tuple(groups),
         comparisons=comparisons,

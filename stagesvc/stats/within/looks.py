@@ -18,7 +18,6 @@ from stagesvc.stats.within.comparisons import (
 )
 from stagesvc.stats.within.constants import Pivot
 from stagesvc.stats.within.results import WithinPlan
-from stagesvc.stats.within.sizes import required_size
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,7 @@ def look_reached(plan: WithinPlan, recorded: Samples) -> Look:
     constant, different_constant = _constants(plan, n0)
     a, b = pairs_of(plan, plan.layout.cells)
     for number in range(1, plan.looks + 1):
-        asked = [required_size(plan, variance, number) for variance in sizing]
+        asked = [plan.required_size(variance, number) for variance in sizing]
         used = [values[:size] for values, size in zip(samples, asked, strict=True)]
         counts = [len(values) for values in used]
         if plan.paired:

@@ -1,5 +1,6 @@
 """The `within` question, as the rest of the program asks it."""
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -11,6 +12,7 @@ from stagesvc.settings import only
 from stagesvc.stats.forecasts import Allocation, ForecastSettings, Simulation, SimulationKeywords
 from stagesvc.stats.question import Prospect, Question, Request, Samples
 from stagesvc.stats.sizes import first_stage_variance
+from stagesvc.stats.within.criterion import Criterion
 from stagesvc.stats.within.design import (
     CriterionSettings,
     WithinSettings,
@@ -18,7 +20,6 @@ from stagesvc.stats.within.design import (
     limits_as_typed,
 )
 from stagesvc.stats.within.results import WithinDecision, WithinPlan
-from stagesvc.stats.within.sizes import required_size
 
 
 class Within(Question[WithinPlan, WithinDecision]):
@@ -37,12 +38,12 @@ class Within(Question[WithinPlan, WithinDecision]):
         if not only(ForecastSettings, request):
             return planned
         from stagesvc.stats.cost.expected import with_costs
-        from stagesvc.stats.within.costing import WithinCosting
+        from stagesvc.stats.within.forecast.costing import WithinCosting
 
         return with_costs(planned, partial(WithinCosting, planned, design), request, progress)
 
     def simulate(self, request: Request, progress: Progress) -> Simulation:
-        from stagesvc.stats.within.simulation import simulate_study
+        from stagesvc.stats.within.forecast.simulation import simulate_study
 
         plan = self.plan(only(WithinSettings, request), progress)
         return simulate_study(plan, only(SimulationKeywords, request), progress)
@@ -71,7 +72,7 @@ class Within(Question[WithinPlan, WithinDecision]):
         return look_reached(plan, samples).number
 
     def required_size(self, plan: WithinPlan, variance: float, look: int = 1) -> int:
-        return required_size(plan, variance, look)
+        return plan.required_size(variance, look)
 
     def cautions(self, plan: WithinPlan, variances: Mapping[str, float]) -> list[str]:
         if not (constant := [quoted(name) for name, each in variances.items() if not each]):
@@ -96,7 +97,7 @@ class Within(Question[WithinPlan, WithinDecision]):
         budget: int,
         look: int = 1,
     ) -> Allocation:
-        from stagesvc.stats.within.allocation import allocate
+        from stagesvc.stats.within.forecast.allocation import allocate
 
         return allocate(plan, counts, variances, budget, look)
 
@@ -119,27 +120,29 @@ class Within(Question[WithinPlan, WithinDecision]):
 
     def check_stored(self, plan: WithinPlan, decision: WithinDecision | None) -> None:
         layout, design = check_design(self.settings_of(plan))
-        is_sound = layout == plan.layout and plan.z > 0
-        is_sound &= (design.limits, design.control) == (plan.limits, plan.control)
-        if not (
-            is_sound
+        is_valid = (
+            (layout, design.limits, design.control) == (plan.layout, plan.limits, plan.control)
+            and math.isclose(design.assume, plan.assume)
+            and plan.z > 0
             and 0 < plan.constant <= plan.different_constant
-            and design.assume == plan.assume
-        ):
+        )
+        if not is_valid:
             raise InputError("its plan is not valid")
-        if decision is None:
-            return
-        names = set(layout.cells)
-        positive = [
-            end for each in decision.comparisons for end in (each.estimate, *(each.interval or ()))
-        ]
-        positive += [figure for group in decision.groups for figure in (group.mean, group.sd)]
-        if not (
-            (decision.scale, decision.limits) == (plan.scale, plan.limits)
-            and (decision.control, decision.paired) == (plan.control, plan.paired)
-            and len(decision.conclusions) == 1
-            and decision.comparisons
-            and all({each.a, each.b} <= names and each.h >= 0 for each in decision.comparisons)
-            and (min(positive) > 0 or not plan.on_log_scale)
-        ):
+        if decision is not None and not _fits(decision, plan):
             raise InputError("its decision does not fit its plan")
+
+
+def _fits(decision: WithinDecision, plan: WithinPlan) -> bool:
+    """Well enough to be shown. Whether it follows from the observations is for `verify`."""
+    groups, comparisons = decision.groups, decision.comparisons
+    ratios = [end for each in comparisons for end in (each.estimate, *(each.interval or ()))]
+    ratios += [figure for group in groups for figure in (group.mean, group.sd)]
+    return (
+        Criterion.of(decision) == Criterion.of(plan)
+        and decision.procedure == "two_stage"
+        and len(decision.conclusions) == 1
+        and len(comparisons) > 0
+        and all({each.a, each.b} <= {*plan.layout.cells} and each.h >= 0 for each in comparisons)
+        and all((group.variance is None) == plan.paired for group in groups)
+        and (min(ratios) > 0 or not plan.on_log_scale)
+    )

@@ -3,7 +3,9 @@
 No numpy here: `log` and `status` read a plan and must start quickly.
 """
 
+import math
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Literal
 
 from stagesvc.stats.forecasts import Expected
@@ -34,6 +36,11 @@ class WithinPlan(Design, AnyPlan):
     """g: a comparison is `different` if its estimate ± g·h is wholly outside the limits."""
     warnings: tuple[str, ...] = ()
     expected: Expected | None = None
+    """The forecast of its cost, if standard deviations were guessed."""
+
+    def required_size(self, variance: float, look: int) -> int:
+        """max(n₀, l·⌈S²/(M·z)⌉), in exact arithmetic so that nothing overflows."""
+        return max(self.n0, look * math.ceil(Fraction(variance) / (self.looks * Fraction(self.z))))
 
 
 @dataclass(frozen=True, kw_only=True)

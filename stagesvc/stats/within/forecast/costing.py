@@ -22,10 +22,9 @@ from stagesvc.stats.cost.simulation import Truth
 from stagesvc.stats.cost.sizes import DrawnTotals, Law, Sizes, forecast_runs
 from stagesvc.stats.forecasts import Expected, LooksForecast
 from stagesvc.stats.within.design import Design, allows_looks, limits_as_typed
-from stagesvc.stats.within.planning import make_plan
-from stagesvc.stats.within.power import PowerLaw
+from stagesvc.stats.within.forecast.simulation import Studies, numbers_a_look, run_studies
+from stagesvc.stats.within.planning import PowerLaw, make_plan
 from stagesvc.stats.within.results import WithinPlan
-from stagesvc.stats.within.simulation import Studies, numbers_a_look, run_studies
 from stagesvc.stats.within.wording import limits_in_words
 
 SUGGESTED_LOOKS = 3

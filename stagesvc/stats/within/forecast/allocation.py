@@ -10,7 +10,6 @@ from stagesvc.stats.cost.division import share_out
 from stagesvc.stats.forecasts import Allocation, EffectPower, Share
 from stagesvc.stats.within.planning import power_at
 from stagesvc.stats.within.results import WithinPlan
-from stagesvc.stats.within.sizes import required_size
 
 
 def allocate(
@@ -18,7 +17,7 @@ def allocate(
 ) -> Allocation:
     """Up to the present look. If paired, `counts` are of complete samples."""
     budget = checks.whole(budget, "budget", 0, limits.MAX_OBSERVATIONS)
-    asked = [required_size(plan, variance, look) for variance in variances]
+    asked = [plan.required_size(variance, look) for variance in variances]
     lacking = [max(size - count, 0) for size, count in zip(asked, counts, strict=True)]
     completes, z, power = sum(lacking) <= budget, plan.z, plan.power
     if completes:
