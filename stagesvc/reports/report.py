@@ -8,14 +8,13 @@ from stagesvc.experiments.record.arrival import arrived_at_once, finished_data_a
 from stagesvc.experiments.record.history import ids_of, narrate
 from stagesvc.experiments.results import Observation
 from stagesvc.reports.charts.canvas import picture
-from stagesvc.reports.document import render_document
+from stagesvc.reports.document import MOST_PRINTED_ROWS, render_document
 from stagesvc.reports.questions import report_of
 from stagesvc.reports.templating import of_question
 from stagesvc.settings import flag_words
 from stagesvc.stats.question import AnyPlan
 from stagesvc.stats.questions import question_of
 
-MOST_RAW_VALUES = 2_000
 _NOTED = ("noted", "confirmed", "renamed", "restored")
 
 
@@ -59,7 +58,7 @@ def render_report(archive: Archive) -> str:
 
 
 def _batches(replay: Replay) -> list[_Batch]:
-    if len(replay.archive.observations) > MOST_RAW_VALUES:
+    if len(replay.archive.observations) > MOST_PRINTED_ROWS:
         return []
     by_id = {each.id: each for each in replay.observations()}
     runs = groupby(filter(ids_of, replay.archive.history), lambda e: (e.at[:10], e.by, e.filename))

@@ -7,6 +7,7 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from stagesvc import names, number_formatting
 from stagesvc.documents import OfAQuestion
+from stagesvc.files.options import MARK_NAMES
 from stagesvc.reports import labels
 from stagesvc.reports.wide_tables import with_stacking
 from stagesvc.version import __version__
@@ -19,7 +20,8 @@ def render(template: str, /, **context: object) -> str:
 def address(experiment: str, page: str = "", **query: object) -> str:
     """The path of one of an experiment's pages."""
     path = f"/experiments/{quote(experiment, safe='')}" + (f"/{page}" if page else "")
-    return f"{path}?{urlencode(query)}" if query else path
+    given = {key: value for key, value in query.items() if value is not None}
+    return f"{path}?{urlencode(given)}" if given else path
 
 
 def of_question(result: OfAQuestion, template: str) -> str:
@@ -61,6 +63,7 @@ def make_environment(*packages: str) -> Environment:
         wording_of=lambda question: import_module(f"stagesvc.stats.{question}.wording"),
         CELL_SEPARATOR=names.CELL_SEPARATOR,
         ONE_WAY_FACTOR=names.ONE_WAY_FACTOR,
+        MARK_NAMES=MARK_NAMES,
         LABELS=labels.LABELS,
         STATES=labels.STATES,
         VERSION=__version__,

@@ -6,7 +6,6 @@ from typing import TypeVar
 from stagesvc.experiments.interface import Service
 from stagesvc.experiments.record.history import describe_ids
 from stagesvc.experiments.results import Observation, Receipt, Status
-from stagesvc.reports.templating import address
 from stagesvc.web.notices import Notice
 
 _Receipt = TypeVar("_Receipt", bound=Receipt)
@@ -38,15 +37,14 @@ def add(
     done = f"{what(receipt)} ({describe_ids(ids)})"
     # A double click, or Back and the same values again: only the user knows which.
     is_repeat = ids[0] <= last_before and not may_be_retry
-    shown_anyway = service.status(name).warnings
+    status = service.status(name)
+    shown_anyway = {*status.warnings, *(suspect.message for suspect in status.suspects)}
     return Notice(
         f"This form had already {done}, so nothing was added this time. If you meant a new "
         "measurement, enter it again."
         if is_repeat
         else f"{done[0].upper()}{done[1:]}.",
         warnings=tuple(each for each in receipt.warnings if each not in shown_anyway),
-        check=address(name, f"observations/{ids[0]}")
-        if len(ids) == 1
-        else address(name, "observations", start=ids[0]),
+        check=(ids[0], ids[-1]),
         needs_attention=is_repeat,
     )

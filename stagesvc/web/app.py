@@ -24,20 +24,23 @@ from stagesvc.errors import (
 from stagesvc.experiments.local import LocalService
 from stagesvc.reports import policies
 from stagesvc.reports.assets import Asset
-from stagesvc.web import (
-    decision_pages,
-    entry_pages,
-    experiment_pages,
-    import_pages,
-    planner,
-    sessions,
-    sign_in_pages,
-)
+from stagesvc.web import sessions
 from stagesvc.web.error_pages import error_page
 from stagesvc.web.page_request import Page, PageRequest, Upload
+from stagesvc.web.pages import (
+    amending,
+    browsing,
+    deciding,
+    entry,
+    housekeeping,
+    importing,
+    paired_entry,
+    planner,
+    signing_in,
+)
 from stagesvc.web.templating import ENTRY_SCRIPT, PAGE_STYLE
 
-_MOST_FIELDS = 100
+_MOST_FIELDS = limits.MAX_GROUPS + 100  # a paired sample has a field for each group
 _LARGEST_FORM_OF_A_STRANGER = 64 * 1024
 
 _logger = logging.getLogger("uvicorn.error")
@@ -46,12 +49,15 @@ _logger = logging.getLogger("uvicorn.error")
 def create_pages(service: LocalService) -> Starlette:
     pages = (
         *(Page(each.path, partial(_asset, each), None) for each in (PAGE_STYLE, ENTRY_SCRIPT)),
-        *sign_in_pages.PAGES,
+        *signing_in.PAGES,
         *planner.PAGES,
-        *experiment_pages.PAGES,
-        *entry_pages.PAGES,
-        *import_pages.PAGES,
-        *decision_pages.PAGES,
+        *browsing.PAGES,
+        *entry.PAGES,
+        *paired_entry.PAGES,
+        *amending.PAGES,
+        *importing.PAGES,
+        *deciding.PAGES,
+        *housekeeping.PAGES,
         Page("/{rest:path}", _no_such_page, "read"),
         Page("/{rest:path}", _no_such_page, "read", "POST"),
     )
@@ -67,13 +73,17 @@ def _endpoint(page: Page, service: LocalService) -> Callable[[Request], Awaitabl
                 secret = sessions.secret_of(request)
                 identity = await run_in_threadpool(service.authenticate, secret)
                 visit = PageRequest(request, service.acting_as(identity.name), identity)
+                visit = visit.declared_as(sessions.declared_name(request))
                 identity.require(page.role)
             visit = await _with_form(visit)
+            if visit.needs_name and visit.is_post:
+                visit = visit.declared_as(sessions.declare_name(request, visit.text("your_name")))
             response = await run_in_threadpool(page.answer, visit)
         except ClientDisconnect:
             raise
         except Exception as error:
             response = await run_in_threadpool(_error_page, visit, error)
+        sessions.send_new_cookies(request, response)
         for header, value in policies.headers(policies.PAGE).items():
             response.headers.setdefault(header, value)
         return response
@@ -107,7 +117,7 @@ async def _with_form(visit: PageRequest) -> PageRequest:
 
 def _error_page(visit: PageRequest, raised: Exception) -> Response:
     if isinstance(raised, AuthenticationError):
-        return sign_in_pages.ask_for_token(visit, raised)
+        return signing_in.ask_for_token(visit, raised)
     return error_page(visit, _explained(visit, raised))
 
 

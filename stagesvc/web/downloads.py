@@ -1,7 +1,13 @@
 """Files sent by HTTP, from the pages and the API alike."""
 
 import re
+from collections.abc import Mapping
 from urllib.parse import quote
+
+from starlette.responses import HTMLResponse, Response
+
+from stagesvc.reports import policies
+from stagesvc.web.templating import render
 
 MEDIA_TYPES = {
     "json": "application/json",
@@ -21,3 +27,15 @@ def disposition(stem: str, format: str, *, inline: bool = False) -> str:
         f'{"inline" if inline else "attachment"}; filename="{plain}.{format}"; '
         f"filename*=UTF-8''{quote(stem, safe='')}.{format}"
     )
+
+
+def download(content: bytes, stem: str, format: str) -> Response:
+    headers = {"Content-Disposition": disposition(stem, format)}
+    return Response(content, media_type=MEDIA_TYPES[format], headers=headers)
+
+
+def show_document(page: str, links: Mapping[str, str]) -> Response:
+    """A report or run sheet, under a bar of links that is not printed."""
+    toolbar = render("site/toolbar.html", links=links)
+    headers = policies.headers(policies.of_document(page))
+    return HTMLResponse(page.replace("<body>", f"<body>\n{toolbar}", 1), headers=headers)

@@ -18,13 +18,13 @@ _TITLES = {
 
 
 def error_page(visit: PageRequest, error: StagesvcError) -> Response:
-    return visit.show("error", error, title=_title(error), was_form=visit.is_post)
+    return visit.show("site/error", error, title=_title(error), was_form=visit.is_post)
 
 
 def refusal_page(error: StagesvcError, method: str) -> Response:
     """For a request that was stopped before it reached the pages."""
     page = render(
-        "pages/refusal.html",
+        "site/refusal.html",
         visit=None,
         error=error,
         title=_title(error),

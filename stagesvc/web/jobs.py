@@ -1,14 +1,17 @@
 """The long work behind the pages, in a form that a server can hand to another process."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from stagesvc.experiments import outputs
+from stagesvc.errors import ConflictError
+from stagesvc.experiments import demos, outputs
 from stagesvc.experiments.local import LocalService
 from stagesvc.reports.charts.canvas import Picture, picture
 from stagesvc.reports.charts.plans import cost_chart
 from stagesvc.reports.questions import report_of
+from stagesvc.reports.run_sheet import render_run_sheet
 from stagesvc.stats.question import AnyPlan
 
 
@@ -33,3 +36,13 @@ def sheet_file(name: str, format: outputs.TableFormat, service: LocalService) ->
 
 def export_file(name: str, format: outputs.ExportFormat, service: LocalService) -> bytes:
     return outputs.export_file(service.export(name), format)
+
+
+def sheet_page(name: str, service: LocalService) -> str:
+    return render_run_sheet(service.sheet(name))
+
+
+def add_demos(service: LocalService) -> None:
+    for name, demo in demos.DEMOS.items():
+        with suppress(ConflictError):  # the button was pressed twice
+            demos.replay(service, demo, f"demo-{name}")

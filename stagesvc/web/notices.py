@@ -10,37 +10,36 @@ from stagesvc import documents
 from stagesvc.web import sessions
 
 _COOKIE = "stagesvc_notice"
-_MOST_BYTES = 3_800  # browsers drop a cookie past 4,096 without a word
-_LONGEST_MESSAGE = 600
-_LEFT_OUT = "There were more warnings than fit here. Check the new values."
+_MOST_BYTES = 2_000
+_LEFT_OUT = "There were more warnings than fit here."
 
 
 @dataclass(frozen=True)
 class Notice:
     message: str
     warnings: tuple[str, ...] = ()
-    check: str | None = None
-    """The path of the page on which to put right what the warnings are about."""
+    check: tuple[int, int] | None = None
+    """The first and last id of the observations that the warnings are about."""
     needs_attention: bool = False
 
 
-def leave(request: Request, response: Response, notice: Notice) -> None:
+def leave(request: Request, response: Response, notice: Notice, room: int) -> None:
+    """Shortened until the cookie takes no more than `room` bytes."""
     kept = notice.warnings
-    notice = replace(notice, message=notice.message[:_LONGEST_MESSAGE])
-    while len(packed := _pack(notice)) > _MOST_BYTES and (kept or notice.check):
-        check = notice.check if kept else None
-        kept = kept[:-1]
-        notice = replace(notice, warnings=(*kept, _LEFT_OUT), check=check)
+    while len(packed := _pack(notice)) > min(room, _MOST_BYTES) and len(notice.message) > 2:
+        if kept:
+            kept = kept[:-1]
+            notice = replace(notice, warnings=(*kept, _LEFT_OUT))
+        else:
+            notice = replace(notice, message=f"{notice.message[: len(notice.message) // 2]}…")
     sessions.set_cookie(request, response, _COOKIE, packed)
 
 
 def waiting(request: Request) -> Notice | None:
     try:
-        packed = base64.urlsafe_b64decode(request.cookies[_COOKIE] + "==")
-        notice = documents.decode(packed, Notice)
+        return documents.decode(base64.urlsafe_b64decode(request.cookies[_COOKIE] + "=="), Notice)
     except (KeyError, ValueError):
         return None
-    return replace(notice, check=notice.check and sessions.local_path(notice.check))
 
 
 def clear(response: Response) -> None:

@@ -2,8 +2,8 @@
 
 import secrets
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import Any, Literal, Protocol, TypeVar, runtime_checkable
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, Protocol, Self, TypeVar, runtime_checkable
 
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
@@ -23,6 +23,12 @@ from stagesvc.web.templating import render
 
 _Result = TypeVar("_Result")
 
+# nginx answers 502 if all the headers pass 4,096 bytes, and by then the change has been made.
+_ROOM_IN_HEADERS = 2_800
+_LONGEST_ADDRESS = 2_500
+
+LOGGED_ERROR = "stagesvc.error"
+"""Where in a request's scope the server looks for the cause of a failure, to log it."""
 REFUSALS = (errors.InputError, errors.ConflictError, errors.AccuracyError, errors.UnavailableError)
 """The errors after which a form is shown again, as it was typed."""
 
@@ -47,6 +53,8 @@ class PageRequest:
     form: Mapping[str, str] = field(default_factory=dict)
     """The fields of a POST, or the query of a GET."""
     upload: Upload | None = None
+    own_name: str | None = None
+    """What the person calls themselves, on a server without tokens."""
 
     @property
     def name(self) -> str:
@@ -56,6 +64,25 @@ class PageRequest:
     @property
     def is_post(self) -> bool:
         return self.request.method == "POST"
+
+    @property
+    def needs_name(self) -> bool:
+        return self.identity is not None and not self.identity.has_token and not self.own_name
+
+    @property
+    def writer(self) -> LocalService:
+        """The service, for a change. A form that asked for the person's name must have it."""
+        if self.needs_name and "your_name" in self.form:
+            raise InputError(
+                "Give your name. The history records who made each change.", field="your_name"
+            )
+        return self.service
+
+    def declared_as(self, name: str | None) -> Self:
+        if not (name and self.needs_name):
+            return self
+        service = self.service.acting_as(f"{name} (self-declared)")
+        return replace(self, service=service, own_name=name)
 
     def may(self, role: Role) -> bool:
         return self.identity is not None and self.identity.may(role)
@@ -90,9 +117,11 @@ class PageRequest:
         key = self.text("key")
         return key and fingerprint(key, self.name if self.request.path_params else "", *content)
 
-    def compute(self, job: Callable[[LocalService], _Result]) -> _Result:
+    def compute(
+        self, job: Callable[[LocalService], _Result], service: LocalService | None = None
+    ) -> _Result:
         """Long work, in a worker process if the service has them. The job must pickle."""
-        service = self.service
+        service = service or self.service
         return service.in_worker(job) if isinstance(service, _HasWorkers) else job(service)
 
     def show(
@@ -103,10 +132,11 @@ class PageRequest:
         **context: object,
     ) -> Response:
         """The page's notice is the one in the context, or else the one that is waiting."""
+        self.request.scope.setdefault(LOGGED_ERROR, error)
         notice = context.pop("notice", None)
         waiting = None if error or notice else notices.waiting(self.request)
         page = render(
-            f"pages/{template}.html",
+            f"{template}.html",
             visit=self,
             form=self.form,
             error=error,
@@ -117,15 +147,17 @@ class PageRequest:
             **context,
         )
         response = HTMLResponse(page, 200 if error is None else error.http_status)
-        sessions.remember_browser(self.request, response)
         if waiting:
             notices.clear(response)
         return response
 
     def go_to(self, path: str, notice: Notice | None = None) -> Response:
+        """An address that is too long loses the last parts of its query."""
+        while len(path) > _LONGEST_ADDRESS and "?" in path:
+            path = path[: max(path.rfind("&"), path.rfind("?"))]
         response = RedirectResponse(path, 303)
         if notice:
-            notices.leave(self.request, response, notice)
+            notices.leave(self.request, response, notice, _ROOM_IN_HEADERS - len(path))
         return response
 
 

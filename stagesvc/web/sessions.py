@@ -1,20 +1,26 @@
 """What a browser keeps between pages. The server keeps nothing, so any number of servers work.
 
 One cookie holds the token itself, which makes revoking a token end its sessions at once. Another
-holds a random number; a form proves where it came from by a digest of the two.
+holds a random number; a form proves where it came from by a digest of the two. On a server without
+tokens, a third holds the name that the person gave.
 """
 
 import hmac
 import re
 import secrets
+from urllib.parse import quote, unquote
 
 from starlette.requests import Request
 from starlette.responses import Response
 
 from stagesvc.errors import ForbiddenError
+from stagesvc.names import tidy
+
+LONGEST_NAME = 40
 
 _TOKEN_COOKIE = "stagesvc_token"
 _BROWSER_COOKIE = "stagesvc_browser"
+_NAME_COOKIE = "stagesvc_name"
 _LOCAL_PATH = re.compile(r"/(?![/\\])[!-\[\]-~]*")
 
 
@@ -28,20 +34,33 @@ def sign_in(request: Request, response: Response, secret: str) -> None:
 
 
 def sign_out(request: Request, response: Response) -> None:
-    response.delete_cookie(_TOKEN_COOKIE, httponly=True, secure=_is_secure(request))
+    for cookie in (_TOKEN_COOKIE, _NAME_COOKIE):
+        response.delete_cookie(cookie, httponly=True, secure=_is_secure(request))
+
+
+def declared_name(request: Request) -> str | None:
+    return _as_name(unquote(request.cookies.get(_NAME_COOKIE, "")))
+
+
+def declare_name(request: Request, typed: str | None) -> str | None:
+    """The name as it will be recorded. `send_new_cookies` must see the response."""
+    if name := _as_name(typed or ""):
+        request.scope[_NAME_COOKIE] = quote(name, safe="")
+    return name
 
 
 def form_proof(request: Request) -> str:
-    """The CSRF token of this browser's forms. `remember_browser` must see the response."""
+    """The CSRF token of this browser's forms. `send_new_cookies` must see the response."""
     number = request.cookies.get(_BROWSER_COOKIE) or request.scope.setdefault(
         _BROWSER_COOKIE, secrets.token_hex(16)
     )
     return hmac.new(number.encode(), (secret_of(request) or "").encode(), "sha256").hexdigest()
 
 
-def remember_browser(request: Request, response: Response) -> None:
-    if number := request.scope.get(_BROWSER_COOKIE):
-        set_cookie(request, response, _BROWSER_COOKIE, number)
+def send_new_cookies(request: Request, response: Response) -> None:
+    for cookie in (_BROWSER_COOKIE, _NAME_COOKIE):
+        if value := request.scope.get(cookie):
+            set_cookie(request, response, cookie, value)
 
 
 def is_from_another_site(request: Request) -> bool:
@@ -64,6 +83,10 @@ def local_path(target: str) -> str:
 
 def set_cookie(request: Request, response: Response, name: str, value: str) -> None:
     response.set_cookie(name, value, httponly=True, samesite="lax", secure=_is_secure(request))
+
+
+def _as_name(text: str) -> str | None:
+    return tidy("".join(filter(str.isprintable, tidy(text)))[:LONGEST_NAME]) or None
 
 
 def _is_secure(request: Request) -> bool:

@@ -94,11 +94,11 @@ def tablet(site, browser):
 
     with ExitStack() as stack:
 
-        def make(**options):
+        def make(url=site.server.url, **options):
             size = {"width": 768, "height": 1024}
-            context = browser.new_context(base_url=site.server.url, viewport=size, **options)
+            context = browser.new_context(base_url=url, viewport=size, **options)
             stack.enter_context(context).set_default_timeout(PATIENCE)
-            context.route(lambda url: not url.startswith(site.server.url + "/"), refuse)
+            context.route(lambda asked: not asked.startswith(url + "/"), refuse)
             return context.new_page()
 
         yield make

@@ -17,13 +17,14 @@ NEEDS = {
     "upload": "record",
     "observations/1": "record",
     "finalize": "manage",
+    "manage": "manage",
 }
 WRITES = [page for page, role in NEEDS.items() if role != "read"]
 
 
 def test_a_stranger_sees_only_the_sign_in_page_and_its_style(client_of, study):
     stranger = client_of(None)
-    files = ["report", "report.html", "sheet.csv", "export.json"]
+    files = ["sheet", "report", "report.html", "sheet.csv", "export.json"]
     for path in ["/", "/plan", "/nowhere", *(address(study, page) for page in [*NEEDS, *files])]:
         page = visit(stranger, path)
         assert (page.status, page.forms[-1].action) == (401, "/sign-in")
@@ -65,7 +66,7 @@ def test_a_wrong_token_is_refused_and_not_sent_back(client_of):
 
 def test_signing_out_ends_the_session(client_of):
     client = client_of("read")
-    assert visit(client, "/").send().path == "/sign-in"
+    assert visit(client, "/plan").send(to="/sign-out").path == "/sign-in"
     assert visit(client, "/").status == 401
 
 
@@ -91,12 +92,15 @@ def test_a_role_is_shown_and_allowed_the_same_pages(site, client_of, study, role
         assert (address(study, page) in links) == is_allowed
 
 
-@pytest.mark.parametrize(("role", "pages"), [("read", WRITES), ("record", ["finalize"])])
+@pytest.mark.parametrize(
+    ("role", "pages"),
+    [("read", [*WRITES, "history", "samples"]), ("record", ["finalize", "manage"])],
+)
 def test_a_role_cannot_send_the_forms_that_it_is_not_shown(site, client_of, study, role, pages):
     site.lab.record(study, rows(STAGE_ONE))
     form = visit(client_of(role), "/plan")
     typed = {"group": "Solvent 1", "value": "1", "reason": "because", "cut_short": "yes"}
-    for path in ["/plan/create", *(address(study, page) for page in pages)]:
+    for path in ["/", "/plan/create", *(address(study, page) for page in pages)]:
         page = form.send(to=path, **typed)
         assert page.status == 403 and "needs the role" in page.text
     assert len(site.lab.history(study).entries) == 2
@@ -150,11 +154,18 @@ def test_a_form_from_one_server_works_on_another(site, client, study, stored):
 
 
 @pytest.mark.slow
-def test_without_tokens_nobody_signs_in_but_forms_still_need_their_proof(lab, tmp_path):
+def test_without_tokens_a_name_is_asked_once_and_forms_still_need_their_proof(lab, tmp_path):
     lab.create("open", groups=2, delta=0, delta_star=1)
     with running_server(tmp_path / "lab.db") as server, server.http() as client:
         assert visit(client, "/sign-in").path == "/"
         form = visit(client, address("open", "enter"))
         assert form.send(value="1", proof="").status == 403
-        assert "Logged 2" in form.send(value="2").text and "Sign out" not in form.text
-    assert lab.status("open").count == 1
+        unnamed = form.send(value="2", your_name=" ")
+        assert (unnamed.status, unnamed.fields["value"]) == (422, "2")
+        named = unnamed.send(your_name="Zoë; <b>")
+        assert "Logged 2" in named.text and "your_name" not in named.fields
+        assert "Sign out" not in named.text and "Zoë; <b> self-declared" in named.text
+        named.send(value="3").send(to="/sign-out")
+        visit(client, address("open", "history")).send(text="Mine", your_name="B")
+    authors = [entry.by for entry in lab.history("open").entries[1:]]
+    assert authors == ["Zoë; <b> (self-declared)"] * 2 + ["B (self-declared)"]

@@ -41,6 +41,7 @@ def test_the_solvent_study_from_the_planner_to_the_report(site, page):
     page.get_by_label("Token").fill(site.tokens["manage"])
     press(page, "Sign in")
     follow(page, "Planner")
+    page.get_by_role("link", name="Taken together").click()
     for label, typed in {
         "Groups": "\n".join(GROUPS),
         "Does not matter, δ": "0.5",
@@ -71,7 +72,7 @@ def test_the_solvent_study_from_the_planner_to_the_report(site, page):
     page.get_by_label("Value").fill("")
     type_value(page, three)
     type_value(page, round(10 * four, 1))
-    follow(page, "Check and correct")
+    follow(page, "Correct or confirm observation 64")
     page.get_by_label("The right value").fill(str(four))
     page.get_by_label("Reason").fill("A slipped decimal point")
     page.keyboard.press("Enter")
@@ -87,7 +88,7 @@ def test_the_solvent_study_from_the_planner_to_the_report(site, page):
 
     expect(page.locator(".verdict")).to_contain_text("The groups are different")
     expect(page.locator("#changes")).to_contain_text("A slipped decimal point")
-    expect(page.locator("#spread")).to_contain_text("35.48")
+    expect(page.locator("main")).to_contain_text("35.48")
     # The policy has let the style sheet and the charts through, and all of it fits the tablet.
     expect(page.locator(".verdict")).to_have_css("border-left-width", "4px")
     charts = "[...document.images].filter(image => image.naturalWidth).length"

@@ -14,6 +14,7 @@ from tests.web.reading import ODD_NAMES, visit
 
 SOLVENTS = {"groups": "\r\n".join(GROUPS), "delta": "0.5", "delta_star": "1", "n0": "15"}
 TABS = ["", "enter", "paste", "upload", "observations", "observations/1", "history", "finalize"]
+TABS += ["manage"]
 
 
 @pytest.fixture
@@ -36,7 +37,7 @@ def test_a_plan_that_was_not_shown_is_not_created(client, planned, name):
 
 
 def test_a_taken_name_keeps_the_plan_on_the_page(planned, study):
-    page = planned.send(to="/plan/create", name=study, control="Solvent 2")
+    page = planned.send(control="Solvent 2").send(to="/plan/create", name=study)
     assert (page.status, page.fields["name"], page.fields["control"]) == (409, study, "Solvent 2")
 
 
@@ -129,13 +130,18 @@ def test_names_stay_text_on_every_page(site, client):
     assert pages[-1].fields["group"] == ODD_NAMES[-1]
 
 
-def test_warnings_too_long_for_a_cookie_are_cut_and_not_lost(site, client, name):
-    groups = [letter + "𠀀" * 190 for letter in "ab"]
+def test_the_headers_after_a_change_fit_the_4096_bytes_of_a_proxy(site, client):
+    name, groups = "𠀁" * 200, [letter + "𠀀" * 199 for letter in "ab"]
     site.lab.create(name, groups=groups, delta=0, delta_star=1)
-    site.lab.log(name, groups[0], [10 + index % 7 / 10 for index in range(30)])
-    page = visit(client, address(name, "enter")).send(group=groups[0], value="101 102 103 104 105")
-    assert "Logged 5 values" in page.text and "Check and correct" in page.text
-    assert len(page.response.history[0].headers["set-cookie"]) < 4096
+    site.lab.log(name, groups[1], [10 + index % 7 / 10 for index in range(30)])
+    form = visit(client, address(name, "enter"))
+    page = form.send(
+        group=groups[1], value="101 102 103", sample="𠀂" * 200, details="a = " + "é" * 200
+    )
+    assert "Logged 3 values" in page.text and "more warnings than fit" in page.text
+    assert page.fields["group"] == groups[1] and "Correct or confirm observation 33" in page.text
+    headers = page.response.history[0].headers.raw
+    assert sum(len(key) + len(value) + 4 for key, value in headers) < 3_500
 
 
 @pytest.mark.parametrize(

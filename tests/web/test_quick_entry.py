@@ -125,11 +125,27 @@ def test_a_slip_warning_outlasts_later_values(site, study, page):
     site.lab.record(study, rows(STAGE_ONE))
     page.keyboard.type("968.7\n96.5\n")
     wait_for_count(page, 62)
-    expect(page.locator("#flagged")).to_contain_text("was it meant as 96.87?")
+    expect(page.locator("#suspects")).to_contain_text("was it meant as 96.87?")
     page.reload()
-    page.get_by_role("link", name="Check and correct").click()
-    expect(page.get_by_role("heading", name="Observation 61")).to_be_visible()
+    page.get_by_role("link", name="Correct or confirm observation 61").click()
+    press(page, "968.7 is right")
     page.goto(address(study, "enter"))
+    expect(page.locator("#suspects")).to_have_count(0)
+
+
+@pytest.mark.slow
+def test_a_scanner_and_a_balance_give_each_value_its_sample(site, study, page):
+    page.get_by_text("Sample id and details").click()
+    page.get_by_label("Details").fill("bench = 2")
+    page.get_by_label("Sample").focus()
+    page.keyboard.type("S1\n98\nS1\n99\n\n97\n")
+    wait_for_count(page, 3)
+    found = site.lab.observations(study).observations
+    assert [(each.sample, each.value) for each in found] == [("S1", 98), ("S1", 99), (None, 97)]
+    assert all(each.details == {"bench": "2"} for each in found)
+    page.reload()
+    expect(page.locator("#flagged")).to_contain_text("several values of one sample")
+    press(page, "Dismiss")
     expect(page.locator("#flagged")).to_be_empty()
 
 

@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from stagesvc.files.options import ReadKeywords
 from stagesvc.reports.templating import address
 from tests.solvents import STAGE_ONE, STAGE_TWO, rows
 from tests.web.reading import visit
@@ -184,3 +185,61 @@ def test_a_queued_value_is_answered_in_place_and_a_retry_is_no_news(entry, store
         assert page.all("form")[-1]["data-logged"] == entry.fields["key"]
     assert "data-logged" not in entry.send(value="x", queued="yes").response.text
     assert stored() == [95.5]
+
+
+def test_a_suspect_value_stays_flagged_until_it_is_confirmed(site, client, study):
+    values = [(group, 9.644 if value == 96.44 else value) for group, value in rows(STAGE_ONE)]
+    site.lab.record(study, values)
+    for tab in ("", "observations", "enter", "finalize"):
+        page = visit(client, address(study, tab))
+        assert "A value looks mistyped" in page.text and "meant as 96.44?" in page.text
+    form = visit(client, address(study, "observations/1"))
+    page = form.send(action="confirm")
+    assert (
+        "Confirmed that observation 1 is right" in page.text
+        and "suspect" not in page.text.replace(study, "")
+    )
+    assert "mistyped." not in visit(client, address(study)).text
+
+
+def test_a_sample_id_and_details_are_stored_and_shown(site, client, study, entry):
+    page = entry.send(value="95", sample="<b>7", details="analyst = A=B; bench=2;")
+    (stored,) = site.lab.observations(study).observations
+    assert (stored.sample, stored.details) == ("<b>7", {"analyst": "A=B", "bench": "2"})
+    assert (page.fields["sample"], page.fields["details"]) == ("", "analyst = A=B; bench=2;")
+    assert (
+        "<b>7 Solvent 1 analyst: A=B; bench: 2 95"
+        in visit(client, address(study, "observations")).text
+    )
+    for typed in ("AB", "a = 1; a = 2"):
+        refused = page.send(value="96", details=typed)
+        assert (refused.status, refused.fields["value"]) == (422, "96")
+
+
+def test_a_paired_study_is_entered_sample_by_sample(site, client, name):
+    site.lab.create(name, groups=["A", "B", "C"], within=1, paired=True, n0=3)
+    page = visit(client, address(name, "enter")).send(sample="W-09", value1="1", value3="3")
+    assert "Finish sample W-09" in page.text and "W-09 lacks B" in page.text
+    assert [field for field in page.fields if field.startswith("value")] == ["value2"]
+    assert "W-09 lacks B" in visit(client, address(name)).text
+    fresh = page.send(value2="2")
+    assert "1 of 3+ samples" in fresh.text and fresh.fields["sample"] == "W-10"
+    assert "nothing was added this time" in page.send(value2="2").text
+    for typed, status in (
+        ({}, 422),
+        ({"value1": "x"}, 422),
+        ({"sample": "W-09", "value1": "5"}, 409),
+    ):
+        refused = fresh.send(**typed)
+        assert refused.status == status and refused.fields.items() >= typed.items()
+    found = site.lab.observations(name).observations
+    assert [(each.sample, each.group, each.value) for each in found] == [
+        ("W-09", "A", 1),
+        ("W-09", "C", 3),
+        ("W-09", "B", 2),
+    ]
+
+
+def test_the_import_page_offers_every_setting_of_the_reader(client, study):
+    page = visit(client, address(study, "upload"))
+    assert {each.get("name") for _, each in page.elements} >= ReadKeywords.__annotations__.keys()

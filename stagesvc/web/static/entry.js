@@ -8,9 +8,10 @@ const STORE = `stagesvc:${location.pathname}`;
 
 const byId = (id) => document.getElementById(id);
 const form = byId("entry");
-const { value: field, group: groups, proof } = form.elements; // absent after the decision
+// These are absent after the decision.
+const { value: field, group: groups, sample, details, proof } = form.elements;
 
-// The queue holds {text, group, key, inDoubt, sender}. One in doubt may have been logged.
+// The queue holds {text, group, labels, key, inDoubt, sender}. One in doubt may have been logged.
 const { queue, flagged } = recall();
 let stopped = false;
 let working = false;
@@ -42,7 +43,10 @@ function take(event) {
   if (!text) return;
   // Unlike randomUUID, this also works over plain HTTP.
   const key = crypto.getRandomValues(new Uint32Array(4)).join("-");
-  const item = { text, group: groups.value, key, inDoubt: false };
+  const labels = { sample: sample.value.trim(), details: details.value };
+  const item = { text, group: groups.value, labels, key, inDoubt: false };
+  sample.value = "";
+  if (labels.sample) sample.focus(); // the next value will have an id too
   queue.push(item);
   if (stopped) hold(item);
   changed();
@@ -64,11 +68,13 @@ async function work() {
 }
 
 async function send(item) {
-  const { text, group, key, inDoubt, sender } = item;
+  const { text, group, labels, key, inDoubt, sender } = item;
   item.sender = form.dataset.sender;
   // The server knows a key only under the token that sent it.
   if (inDoubt && sender !== item.sender) return stop("new-token");
-  const body = new URLSearchParams({ proof: proof.value, key, group, value: text, queued: "yes" });
+  const body = new URLSearchParams({ ...labels, proof: proof.value, key, group, value: text });
+  body.set("queued", "yes");
+  if (byId("your_name")) body.set("your_name", byId("your_name").value);
   item.inDoubt = true;
   remember();
   const { status, page, retried } = await insist({ method: "POST", body });
@@ -76,6 +82,7 @@ async function send(item) {
   if (page.getElementById("entry")?.dataset.logged === key) {
     queue.shift();
     shownGroup = group;
+    form.dataset.sender = page.getElementById("entry").dataset.sender;
     showNotice(page.getElementById("notice"));
     refresh(page);
     changed();
@@ -126,11 +133,9 @@ function refresh(page) {
     const fresh = page.getElementById(part.id);
     if (!fresh || fresh.innerHTML === part.innerHTML) continue;
     const focused = part.contains(document.activeElement) && document.activeElement;
-    const scrolled = part.querySelector(".scroll")?.scrollLeft;
     part.replaceChildren(...fresh.childNodes);
-    part.querySelector(".scroll")?.scrollTo(scrolled, 0);
     if (focused) {
-      const stops = [...part.querySelectorAll("a, .scroll")];
+      const stops = [...part.querySelectorAll("a")];
       (stops.find((each) => each.href === focused.href) ?? field).focus({ preventScroll: true });
     }
   }
@@ -178,7 +183,8 @@ function stop(cause, message) {
 function hold(item) {
   const row = copyOf("held-value");
   const input = row.querySelector("input");
-  row.querySelector("span").textContent = item.group.replace(/^\d+$/, "Group $&");
+  const names = [item.group.replace(/^\d+$/, "Group $&"), item.labels?.sample];
+  row.querySelector("span").textContent = names.filter(Boolean).join(", ");
   row.querySelector("small").hidden = !item.inDoubt;
   input.value = item.text;
   input.readOnly = item.inDoubt; // with other text it would be logged a second time
