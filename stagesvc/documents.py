@@ -46,17 +46,28 @@ def pretty(result: object) -> str:
 
 def decode(text: str | bytes, kind: type[_Result]) -> _Result:
     """An answer. Fields that it does not know are ignored, so that a newer server can add some."""
-    return msgspec.json.decode(text, type=kind, dec_hook=_as_variant)
+    return cast(_Result, msgspec.json.decode(text, type=_own(text, kind), dec_hook=_as_variant))
 
 
 def decode_whole(text: str | bytes, kind: type[_Result]) -> _Result:
     """A stored document. A field that it does not know is refused, since it would be lost."""
-    result = decode(text, kind)
+    result = decode(text, own := _own(text, kind))
     try:
-        msgspec.json.decode(text, type=_closed(cast(type, kind)), dec_hook=_as_closed_variant)
+        msgspec.json.decode(text, type=_closed(own), dec_hook=_as_closed_variant)
     except msgspec.ValidationError as error:
         raise UnknownFieldError(str(error).replace("`", "'")) from error
-    return result
+    return cast(_Result, result)
+
+
+class _Heading(msgspec.Struct):
+    question: str = OfAQuestion.UNNAMED
+
+
+def _own(text: str | bytes, kind: Any) -> Any:
+    """The document's variant. By way of the hook, a large one would take thrice the memory."""
+    if kind not in OfAQuestion.__subclasses__():
+        return kind
+    return variants(kind).get(msgspec.json.decode(text, type=_Heading).question, kind)
 
 
 def _variant(kind: type[OfAQuestion], document: object) -> type:
