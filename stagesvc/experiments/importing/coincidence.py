@@ -105,15 +105,10 @@ def _of_shared_values(stored: ByCell, new: ByCell, ties: Floats) -> float:
     return math.exp(min(shared * math.log(expected) - math.lgamma(shared + 1), 0))
 
 
-def rows_agreeing(stored: ByCell, new: ByCell) -> tuple[list[int], list[int]]:
-    """For each cell, how many rows agree, and how many both have."""
-    sizes = [min(len(old), len(fresh)) for old, fresh in zip(stored, new, strict=True)]
-    cells = zip(stored, new, sizes, strict=True)
-    return [int(np.sum(old[:size] == fresh[:size])) for old, fresh, size in cells], sizes
-
-
 def _of_rows_agreeing(stored: ByCell, new: ByCell, ties: Floats) -> float:
-    agreeing, compared = rows_agreeing(stored, new)
+    compared = [min(len(old), len(fresh)) for old, fresh in zip(stored, new, strict=True)]
+    cells = zip(stored, new, compared, strict=True)
+    agreeing = [int(np.sum(old[:size] == fresh[:size])) for old, fresh, size in cells]
     matches, rows = sum(agreeing), sum(compared)
     if 2 * matches <= rows:
         return 1.0

@@ -18,7 +18,6 @@ from stagesvc.experiments.importing.coincidence import (
     has_been_sorted,
     holds_all,
     present,
-    rows_agreeing,
 )
 from stagesvc.experiments.importing.stored_values import StoredValues
 from stagesvc.files.dataset import Column
@@ -118,7 +117,7 @@ class Recognition:
                 if source is namesake or chance * len(imports) < BEYOND_DOUBT:
                     if _size(places) > _size(best):
                         best, self.continued = places, source
-                elif chance < _WORTH_A_WARNING or _size(places) == sum(map(len, self._values)):
+                elif _size(places) == sum(map(len, self._values)):
                     self._lookalike = self._lookalike or source
             elif source is namesake and self._is_changed(source):
                 self._stray = (source, *places)
@@ -127,15 +126,12 @@ class Recognition:
 
     def _is_changed(self, namesake: Source) -> bool:
         """Whether the file is a changed form of the last of its name, and not a new one."""
-        agreeing, compared = rows_agreeing(self._stored.values(namesake), self._values)
-        if self._file.filename is None:
-            return self._chance.of_matches(agreeing) < BEYOND_DOUBT
         # A new run sheet, saved over the last one, has other rows.
         rows = [len(column.values) for column in self._columns]
         is_renewed = any(any(column.stages) for column in self._columns) and (
             (self._file.stage, rows) != (namesake.stage, list(map(len, namesake.places)))
         )
-        return not is_renewed or 2 * sum(agreeing) > sum(compared)
+        return self._file.filename is not None and not is_renewed
 
     def _find_copied(self) -> None:
         """Values that came in another file or were typed in, and that this file holds too."""

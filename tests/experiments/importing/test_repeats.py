@@ -118,7 +118,7 @@ def edited(columns, every):
         (FINE[:, :20], FINE[:, 39:7:-1]),
         (COARSE[:, :20], edited(COARSE[:, :20], 4)),
         (COARSE[:, :20], COARSE[:, 19::-1]),
-        (COARSE[:, :3], np.sort(COARSE[:, :3])),
+        ([[3, 1, 2], [4, 2, 3]], [[1, 2, 3], [2, 3, 4]]),
         (FINE[:, :12], FINE[:, :12].round(1)),
     ],
     ids=["a run", "many values", "most rows", "all values", "sorted", "rounded"],
@@ -134,7 +134,7 @@ def test_readings_that_are_always_sorted_agree_by_chance_and_are_kept(study):
         assert added(study, "study", columns, filename=f"{day}.csv") == 60
 
 
-@pytest.mark.parametrize(("rows", "expected"), [(1, 4), (2, None), (8, 2)])
+@pytest.mark.parametrize(("rows", "expected"), [(1, 4), (2, None), (4, None), (8, 2)])
 def test_a_file_that_starts_as_another_did_is_that_file_only_beyond_doubt(study, rows, expected):
     readings = np.array([[1, 5, 2, 4, 3, 1, 5, 2, 4], [4, 2, 5, 1, 3, 3, 2, 5, 1]])
     study.import_file("study", file(readings[:, :rows]), filename="first.csv")
@@ -153,3 +153,55 @@ def test_logged_values_are_skipped_only_on_strong_evidence(study, logged, expect
     said = " ".join(receipt.warnings)
     assert receipt.added == expected and warning in said
     assert ("too few to tell" in said) == (logged == 3)
+
+
+@pytest.mark.parametrize(
+    ("again", "filename"),
+    [
+        ([[2, 3, 1], [3, 2, 4]], "copy.csv"),
+        ([[1, 2, 2, 3, 3], [2, 2, 3, 4, 4]], "sorted.csv"),
+        ([[2, 3, 2, 1, 3], [2, 4, 3, 2, 4]], "first.csv"),
+    ],
+)
+def test_a_coarse_file_that_may_hold_an_earlier_one_is_added_with_a_warning(study, again, filename):
+    study.import_file("study", file([[3, 1, 2], [4, 2, 3]]), filename="first.csv")
+    receipt = study.import_file("study", file(again), filename=filename)
+    assert receipt.added == np.size(again) and "another order" in " ".join(receipt.warnings)
+
+
+def test_readings_that_are_mostly_zero_agree_by_chance_and_are_kept(study):
+    rng = np.random.default_rng(10)
+    for day in range(4):
+        columns = rng.integers(1, 500, (2, 12)) * (rng.random((2, 12)) < 0.2)
+        assert added(study, "study", columns, filename=f"{day}.csv") == 24
+
+
+def test_a_sheets_new_value_that_equals_a_logged_one_is_kept(study):
+    study.import_file("study", file(COARSE[:, :20]), filename="sheet.csv")
+    study.log("study", "A", COARSE[0, 20])
+    assert added(study, "study", COARSE[:, :21], filename="sheet.csv", sync=True) == 2
+
+
+def test_a_sheets_new_rows_that_only_resemble_another_file_are_kept(study):
+    study.import_file("study", file(COARSE[:, :20]), filename="sheet.csv")
+    study.import_file("study", file([[3, 1, 2], [4, 2, 3]]), filename="other.csv", append=True)
+    grown = np.hstack([COARSE[:, :20], [[1, 2, 3], [2, 3, 4]]])
+    assert added(study, "study", grown, filename="sheet.csv", sync=True) == 6
+
+
+@pytest.mark.parametrize(("was_a_file", "expected"), [(False, 3), (True, 2)])
+def test_one_groups_weak_match_counts_only_as_part_of_a_whole_file(study, was_a_file, expected):
+    a = COARSE[0, :15].tolist()
+    if was_a_file:
+        study.import_file("study", file([a, [3]]), filename="first.csv")
+    else:
+        study.record("study", [*(("A", each) for each in a), ("B", 3)])
+    study.log("study", "B", 1)
+    columns = [[2, *a] if was_a_file else [*a, 2], [3, 5]]
+    assert added(study, "study", columns, filename="next.csv", sync=True) == expected
+
+
+def test_a_run_found_somewhere_in_a_long_log_is_not_skipped(study):
+    logged = np.random.default_rng(11).integers(1, 6, 2000)
+    study.log("study", "A", logged)
+    assert added(study, "study", [logged[700:710]], sync=True) in (None, 10)
