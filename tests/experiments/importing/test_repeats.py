@@ -205,3 +205,8 @@ def test_a_run_found_somewhere_in_a_long_log_is_not_skipped(study):
     logged = np.random.default_rng(11).integers(1, 6, 2000)
     study.log("study", "A", logged)
     assert added(study, "study", [logged[700:710]], sync=True) in (None, 10)
+
+
+def test_a_coincidence_of_one_in_a_hundred_refuses_nothing(study):
+    study.import_file("study", file([[4, 1, 2], [4, 2, 3]]), filename="first.csv")
+    assert added(study, "study", [[2, 4, 1], [3, 2, 4]], filename="next.csv") == 6
