@@ -35,7 +35,13 @@ def show_status(status: Status) -> None:
         _show_grid(status)
     else:
         show_table(
-            ["Group", "Count", "Required", "To measure", "First-stage variance"],
+            [
+                "Group",
+                "Count",
+                "Required",
+                "To measure",
+                f"First-stage variance{' of logs' * status.plan.on_log_scale}",
+            ],
             map(_group_row, status.groups),
         )
     say()
