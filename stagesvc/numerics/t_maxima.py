@@ -12,6 +12,7 @@ from scipy import special
 
 from stagesvc.numerics.arrays import Floats
 from stagesvc.numerics.panels import graded_panels, t_density
+from stagesvc.numerics.probit_search import search
 from stagesvc.numerics.roots import find_root
 
 _NEGLIGIBLE = 1e-14
@@ -62,8 +63,16 @@ def deviation_point(groups: int, df: int, alpha: float) -> float:
     q = range_point(groups, df, alpha)
     if groups == 2:
         return q / 2
-    # The largest deviation from the mean lies between half the range and the whole of it.
-    return _point(lambda h: _deviation_tail(h, groups, df, alpha), alpha, q / 2, q, rtol=1e-6)
+
+    def inside(log_h: float) -> tuple[float, None]:
+        return 1 - _deviation_tail(math.exp(log_h), groups, df, alpha), None
+
+    # It lies between half the range and the whole of it: near the whole, if a lone stray sets both.
+    bounds = (math.log(q / 2), math.log(q))
+    start = q * (0.6 + (0.4 - 1 / groups) / df)
+    return math.exp(
+        search(inside, 1 - alpha, math.log(start), bounds, slope=0.5 * df**0.5, tolerance=1e-6)
+    )
 
 
 def _difference_point(tail: Callable[[float], float], groups: int, df: int, alpha: float) -> float:

@@ -49,12 +49,6 @@ class Mixture:
             density += weight * math.exp(-gap * gap) / (unit * math.sqrt(math.pi))
         return above, density
 
-    def upper_point(self, chance: float) -> tuple[float, float]:
-        """Roughly, the distance that has this tail, and the density there."""
-        reach = self.reach(min(chance, 1 - chance))
-        distance = find_root(lambda x: self.tail(x)[0] - chance, -reach, reach, rtol=1e-2)
-        return distance, self.tail(distance)[1]
-
     def felt_at(self, frequency: float, least: float) -> "Mixture":
         """Without the variances that add less than `least` to a transform at this |s| or more."""
         kept = self.weights > least * np.sqrt(1 + 2 * frequency * self.variances)
@@ -64,6 +58,14 @@ class Mixture:
     def _lost(self, kept: NDArray[np.bool_], frequency: float) -> float:
         """The dropped weight that the transform would have felt, and so must be made good."""
         return float(self.weights[~kept] @ (1 + 2 * frequency * self.variances[~kept]) ** -0.5)
+
+
+@lru_cache(maxsize=64)
+def upper_point(mixture: Mixture, chance: float) -> tuple[float, float]:
+    """Roughly, the distance that has this tail, and the density there."""
+    reach = mixture.reach(min(chance, 1 - chance))
+    distance = find_root(lambda x: mixture.tail(x)[0] - chance, -reach, reach, rtol=1e-2)
+    return distance, mixture.tail(distance)[1]
 
 
 def sum_exponentials(amplitudes: Complexes, rates: Complexes, squares: Floats) -> Complexes:

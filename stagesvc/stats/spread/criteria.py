@@ -7,7 +7,8 @@ from stagesvc.errors import AccuracyError, LimitError
 from stagesvc.names import quoted
 from stagesvc.stats.design import TableRow
 from stagesvc.stats.spread.design import CriticalSource, Margin
-from stagesvc.stats.spread.law.effect_laws import Draws, EffectLaws, Form, form_of, source_of
+from stagesvc.stats.spread.law.draws import Draws
+from stagesvc.stats.spread.law.effect_laws import EffectLaws, Form, form_of, source_of
 from stagesvc.stats.spread.law.hypotheses import Outcome
 from stagesvc.stats.spread.law.interface import ACCURACY
 from stagesvc.stats.spread.results import EffectPlan, Plan
@@ -29,10 +30,12 @@ class Criteria:
         """For a z and n₀ other than the plan's, which no table has."""
         return cls(laws_for(plan, n0), untabulated(plan.method), plan.alpha)
 
-    def rough_z(self, margin: Margin, power: float) -> float:
+    def urgency(self, margin: Margin, power: float) -> tuple[bool, float]:
+        """An order to solve in: by a rough z, but slow laws last, in case they need no solving."""
         hypotheses = self.laws.claimed(margin.effect, self._source(margin))
         far = hypotheses.rough_shift(margin.delta / margin.delta_star, self._alpha, power)
-        return (self.laws.shift(margin.delta_star, 1) / far) ** 2
+        is_slow = self.laws.is_slow(margin.effect, self._source(margin))
+        return is_slow, self.laws.shift(margin.delta_star, 1) / far
 
     def solve_z(self, margin: Margin, power: float) -> float:
         """The largest z at which the effect's source claims this power."""
@@ -111,8 +114,12 @@ class Criteria:
 
 
 def laws_for(plan: Plan, n0: int) -> EffectLaws:
-    draws = None if plan.runs is None or plan.seed is None else Draws(plan.runs, plan.seed)
-    return EffectLaws(plan.layout, n0, plan.configuration, draws)
+    draws = (
+        None
+        if plan.runs is None or plan.seed is None
+        else Draws(plan.runs, plan.seed, plan.rules > 1)
+    )
+    return EffectLaws(plan.layout, n0, plan.configuration, draws, plan.rules)
 
 
 def margin_of(effect: EffectPlan) -> Margin:

@@ -58,7 +58,8 @@ def decide_single_stage(
             f"values. Give at most {stages.n0:,}, or leave it out.",
             field="n0",
         )
-    laws = EffectLaws(design.layout, stages.n0, design.configuration, choose_draws(design))
+    draws = choose_draws(replace(design, n0=stages.n0))
+    laws = EffectLaws(design.layout, stages.n0, design.configuration, draws)
     criteria = Criteria(laws, untabulated(design.method), design.alpha)
     effects = _effects(criteria, design.margins, stages)
     return _decide(design, criteria, stages, effects, samples, control, [], RULES)

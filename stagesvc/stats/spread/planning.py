@@ -104,7 +104,7 @@ def _from_laws(design: Design, criteria: Criteria, progress: Progress) -> _Plann
 def _largest_z(design: Design, criteria: Criteria, progress: Progress) -> tuple[float, Margin]:
     """Solve for the effect that looks neediest, and again only for one that then falls short."""
     neediest, *others = sorted(
-        design.margins, key=lambda margin: criteria.rough_z(margin, design.power)
+        design.margins, key=lambda margin: criteria.urgency(margin, design.power)
     )
     z = criteria.solve_z(neediest, design.power)
     for done, margin in enumerate(others, start=1):

@@ -243,11 +243,11 @@ def test_a_factorial_decision_is_repeatable_and_warns_of_an_interaction():
 
 @pytest.mark.slow
 def test_a_p_value_on_a_cusp_of_the_cauchy_law_owns_up_to_its_error():
-    # Each group has S²/n = 1, so z* = 1. At δ, F̃ has a cusp at three quarters of Σc².
+    # Each group has S²/n = 1, so z* = 1. At δ, F̃ has a cusp at two thirds of Σc².
     first = np.array([-1, 1, 0]) * math.sqrt(1.5)
-    samples = [first + mean for mean in 2000 * math.sqrt(0.75 / 2) * np.array([-1, 0, 1])]
+    samples = [first + mean for mean in 2000 * math.sqrt(1 / 3) * np.array([-1, 0, 0, 1])]
     design = check_design(
-        {"groups": 3, "delta": 2000 / math.sqrt(3), "delta_star": 5000, "configuration": "paper"}
+        {"groups": 4, "delta": 1000, "delta_star": 5000, "configuration": "paper"}
     )
     assert warns(decide_single_stage(design, samples), "could be computed only to about")
 

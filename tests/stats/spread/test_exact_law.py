@@ -22,9 +22,9 @@ def tail(law, radius, shift, name="balanced"):
     return law.tail(radius, shift, ((law.shape[0], name),)).above
 
 
-def both_laws(n0, copies=1):
-    """Two groups have a formula of their own, and also check the general inversions."""
-    return exact_law(Form((2,), copies), n0), ExactLaw(2, t_mixture(n0 - 1, copies))
+def both_laws(n0, copies=1, groups=2):
+    """Two groups and Cauchy errors have formulas of their own, and check the general inversions."""
+    return exact_law(Form((groups,), copies), n0), ExactLaw(groups, t_mixture(n0 - 1, copies))
 
 
 def three_cauchy_groups(radius, shift, name):
@@ -78,9 +78,17 @@ def test_two_groups_by_one_integral(n0, radius, shift):
 )
 def test_three_cauchy_groups(radius, shift, name):
     expected = three_cauchy_groups(radius, shift, name)
-    assert tail(ExactLaw(3, t_mixture(1)), radius, shift, name) == pytest.approx(
-        expected, abs=ACCURACY
-    )
+    for law in both_laws(2, groups=3):
+        assert tail(law, radius, shift, name) == pytest.approx(expected, abs=ACCURACY)
+
+
+@pytest.mark.parametrize(("groups", "copies"), [(3, 1), (3, 9), (4, 1), (7, 4), (30, 1)])
+def test_the_cauchy_closed_forms_agree_with_the_mixture(groups, copies):
+    closed, general = both_laws(2, copies, groups)
+    for name, (radius, shift) in zip(NAMES, [(9e6 + 30, 9e6), (0.5, 3), (25, 10)], strict=True):
+        found, expected = (law.tail(radius, shift, ((groups, name),)) for law in (closed, general))
+        assert found.above == pytest.approx(expected.above, abs=ACCURACY)
+        assert found.density == pytest.approx(expected.density, rel=1e-3, abs=1e-7)
 
 
 @pytest.mark.parametrize("groups", [3, 10, 500])
@@ -132,13 +140,21 @@ def test_extreme_radii_and_shifts():
 
 def test_patterns_have_unit_length_and_are_not_repeated():
     assert [len(patterns_for((k,), "worst", "null")) for k in (2, 3, 4)] == [1, 2, 3]
-    assert len(patterns_for((3, 3), "worst", "null")) == 3
-    for shape in [(3, 5), (3, 4, 7), (3, 3, 3), (4, 5, 5)]:
+    assert len(patterns_for((3, 3), "worst", "null")) == 4
+    for shape in [(3, 5), (3, 4, 7), (3, 3, 3), (4, 5, 5), (3, 5, 9)]:
         for pattern in patterns_for(shape, "worst", "null"):
             table = unit_table(pattern)
             assert table.shape == shape
             assert (table**2).sum() == pytest.approx(1)
             assert max(np.abs(table.sum(axis=axis)).max() for axis in range(len(shape))) < 1e-15
+
+
+def test_the_cyclic_pattern_is_a_diagonal_or_a_latin_cube():
+    diagonal = (np.eye(3)[:, ::-1] - 1 / 3) / math.sqrt(2)
+    assert unit_table(((3, "cyclic"),) * 2) == pytest.approx(diagonal)
+    for shape in [(3, 3, 3), (3, 5), (3, 4, 7)]:  # no line of three can have terms more alike
+        table = unit_table(patterns_for(shape, "worst", "null")[0])
+        assert np.abs(table).sum() == pytest.approx(math.sqrt(8 / 9 * table.size))
 
 
 @pytest.mark.parametrize(("groups", "df", "copies"), [(3, 1, 16), (8, 1, 1), (60, 2, 3)])
@@ -167,6 +183,7 @@ def test_the_two_inversions_agree_when_both_are_pushed(groups, df):
 @pytest.mark.parametrize("name", ["balanced", "ends"])
 @pytest.mark.parametrize("share", [0.02, 0.5, 0.75**0.5, 0.999, 1.002])
 def test_three_cauchy_groups_far_apart_are_right_or_say_how_wrong(name, share):
-    found = ExactLaw(3, t_mixture(1)).tail(2000 * share, 2000, ((3, name),))
+    closed, found = (law.tail(2000 * share, 2000, ((3, name),)) for law in both_laws(2, groups=3))
     expected = three_cauchy_groups(2000 * share, 2000, name)
+    assert closed.above == pytest.approx(expected, abs=1e-8)
     assert found.above == pytest.approx(expected, abs=max(ACCURACY, found.error))

@@ -1,4 +1,5 @@
 import csv
+import dataclasses
 import math
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from scipy import stats
 
 from stagesvc.errors import AccuracyError, InputError, LimitError
 from stagesvc.stats.design import TableRow
+from stagesvc.stats.spread.criteria import laws_for
 from stagesvc.stats.spread.design import check_design
 from stagesvc.stats.spread.law.effect_laws import EffectLaws
 from stagesvc.stats.spread.planning import clear_caches, effects_at, make_plan, power_curve
@@ -236,3 +238,32 @@ def test_a_power_within_simulation_error_of_the_level_is_refused_with_that_cause
     design = {"groups": 2, "n0": 10_000, "delta": 0, "delta_star": 1, "alpha": 0.499}
     with pytest.raises(AccuracyError, match="`power` further above `alpha`"):
         plan_for(**design, power=0.5, method="simulate", runs=2000)
+
+
+@pytest.mark.slow
+def test_a_plan_keeps_its_power_against_a_latin_cube():
+    plan = plan_for(
+        factors=factors(3, 3, 3), effects=["a:b:c"], n0=2, delta=0.9, delta_star=1, power=0.8
+    )
+    (effect,) = plan.effects
+    assert effect.power_se < 0.003
+    cube = np.indices((3, 3, 3)).sum(axis=0) % 3 == 0
+    cube = (cube - 1 / 3) / cube.std()
+    runs = 200_000
+    noise = np.random.default_rng(1).standard_cauchy((runs, 3, 3, 3))
+    for spread, chance in ((0.9, 0.05), (1, 0.8)):
+        cells = noise + spread * cube / math.sqrt(plan.z)
+        for axis in (1, 2, 3):
+            cells -= cells.mean(axis=axis, keepdims=True)
+        rate = np.mean((cells**2).sum(axis=(1, 2, 3)) > effect.critical_value)
+        assert rate == pytest.approx(chance, abs=4 * math.sqrt(chance * (1 - chance) / runs))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("groups", "delta"), [(4, 0.9), (5, 0.5), (12, 0)])
+def test_a_guided_plan_holds_by_the_unguided_law(groups, delta):
+    plan = plan_for(groups=groups, n0=2, delta=delta, delta_star=1)
+    laws = laws_for(dataclasses.replace(plan, rules=1), 2)
+    shifts = laws.shift(delta, plan.z), laws.shift(1, plan.z)
+    _, level, power = laws.true("group").judge(plan.effects[0].critical_value ** 0.5, *shifts)
+    assert (level.above, power.above) == pytest.approx((0.05, 0.95), abs=1e-6)

@@ -11,7 +11,7 @@ import numpy as np
 
 from stagesvc.numerics.arrays import Floats
 from stagesvc.numerics.t_mixture import Complexes, Mixture, sum_exponentials
-from stagesvc.stats.spread.law.interface import Tail
+from stagesvc.stats.spread.law.interface import Factors, Tail
 from stagesvc.stats.spread.law.patterns import Shifts
 
 _DAMPING = 20.0  # the series is off by exp(−20)
@@ -29,10 +29,12 @@ def terms_needed(x: float, shifts: Shifts, mixture: Mixture) -> int:
     return 21 + int(x * min(0.9 / width, 8 / (distance + width)))
 
 
-def euler_tail(x: float, shifts: Shifts, mixture: Mixture, terms: int) -> Tail:
+def euler_tail(
+    x: float, shifts: Shifts, mixture: Mixture, terms: int, closed: Factors | None = None
+) -> Tail:
     """P(F̃ > x). The error is how far the last terms still move the sum."""
     s = np.asarray(_DAMPING + 2j * math.pi * np.arange(terms), complex) / (2 * x)
-    series = _transform(s, shifts, mixture) * (math.exp(_DAMPING / 2) / x)
+    series = _transform(s, shifts, mixture, closed) * (math.exp(_DAMPING / 2) / x)
     rules = _summation_rules(terms)
     sums = rules @ (series / s)
     errors = np.abs(sums[:, 1:] - sums[:, :1]).max(axis=1)
@@ -69,7 +71,7 @@ def forget_rules() -> None:
     _summation_rules.cache_clear()
 
 
-def _transform(s: Complexes, shifts: Shifts, mixture: Mixture) -> Complexes:
+def _transform(s: Complexes, shifts: Shifts, mixture: Mixture, closed: Factors | None) -> Complexes:
     damping, groups = float(s[0].real), shifts.groups
     values, counts = np.array(shifts.values)[:, None], np.array(shifts.counts)[:, None]
     centres, weights = _centres(s, shifts, mixture)
@@ -85,8 +87,12 @@ def _transform(s: Complexes, shifts: Shifts, mixture: Mixture) -> Complexes:
     if not kept.any():
         return np.zeros_like(s)
 
-    squares = (values - centres[kept]).reshape(1, -1) ** 2
-    factors = sum_exponentials(np.asarray(amplitudes, complex), rates, squares)
+    distances = (values - centres[kept]).reshape(1, -1)
+    factors = (
+        closed(s[:, None], distances)
+        if closed
+        else sum_exponentials(np.asarray(amplitudes, complex), rates, distances**2)
+    )
     product = shifts.product(factors.reshape(len(s), len(values), -1))
     return np.asarray(np.sqrt(s * groups / math.pi) * (product @ weights[kept]))
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 from stagesvc.errors import AccuracyError
 from stagesvc.numerics.t_mixture import Mixture, coarsened
@@ -14,6 +15,7 @@ _SETTLED = 0.4  # of the accuracy
 _USELESS = 100.0
 _MIXTURE_ERROR = 0.01  # of a loose accuracy, shared among the groups
 _LARGE_RADIUS = 15.0  # from here on, the Fourier inversion's window is wide enough
+_FARTHEST_CAUCHY = 1e7  # past this many scales, its closed forms lose digits
 _HUGE_RADIUS = 1e30
 _MOST_TERMS_BEFORE_FOURIER = 56
 _MOST_TERMS = 260
@@ -26,6 +28,8 @@ class ExactLaw:
 
     groups: int
     mixture: Mixture
+    cauchy_scale: float | None = None
+    """Set if the mixture is Cauchy, for its closed forms."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -49,22 +53,28 @@ class ExactLaw:
         return Tail(min(max(tail.above, 0.0), 1.0), tail.density, tail.error + rounding)
 
     def _invert(self, radius: float, shift: float, means: Shifts, accuracy: float) -> Tail:
-        x = radius**2
+        x, factors = radius**2, None
+        if (scale := self.cauchy_scale) and max(radius, shift) < _FARTHEST_CAUCHY * scale:
+            from stagesvc.stats.spread.law.cauchy import cauchy_factors, three_group_tail
+
+            if self.groups == 3:
+                return three_group_tail(radius, means, scale)
+            factors = partial(cauchy_factors, scale=scale)
         fourier_applies = radius > _LARGE_RADIUS and 2 * x > shift**2
         most_terms = _MOST_TERMS_BEFORE_FOURIER if fourier_applies else _MOST_TERMS
         terms = terms_needed(x, means, self.mixture)
         while terms <= most_terms:
-            tail = euler_tail(x, means, self.mixture, terms)
+            tail = euler_tail(x, means, self.mixture, terms, factors)
             if tail.error < _SETTLED * accuracy:
                 return tail
             terms = terms * 3 // 2
         if not fourier_applies:
             return tail
         mixture = self.mixture
-        if accuracy > ACCURACY:
+        if accuracy > ACCURACY and not factors:
             mixture = coarsened(mixture, _MIXTURE_ERROR * accuracy / self.groups)
         for effort in range(_MOST_EFFORT + 1):
-            tail = fourier_tail(radius, shift, means, mixture, effort, accuracy)
+            tail = fourier_tail(radius, shift, means, mixture, effort, accuracy, factors)
             if tail.error < _SETTLED * accuracy:
                 break
         return tail

@@ -13,7 +13,7 @@ import numpy as np
 
 from stagesvc.numerics.arrays import Floats
 from stagesvc.numerics.t_mixture import Complexes, Mixture, sum_exponentials
-from stagesvc.stats.spread.law.interface import Tail
+from stagesvc.stats.spread.law.interface import Factors, Tail
 from stagesvc.stats.spread.law.patterns import Shifts
 
 _NEGLIGIBLE = 1e-3  # of the accuracy
@@ -31,7 +31,13 @@ _erfc = np.vectorize(math.erfc, otypes=[float])
 
 
 def fourier_tail(
-    radius: float, shift: float, shifts: Shifts, mixture: Mixture, effort: int, accuracy: float
+    radius: float,
+    shift: float,
+    shifts: Shifts,
+    mixture: Mixture,
+    effort: int,
+    accuracy: float,
+    closed: Factors | None = None,
 ) -> Tail:
     """P(√F̃ > radius). Each step of `effort` admits higher frequencies and a wider window.
 
@@ -42,7 +48,7 @@ def fourier_tail(
     width = typical / math.sqrt(shifts.groups) + shift
     cutoff = _TURNS * 3**effort / max(abs(distance - typical), width / 100)
     integrand = _Integrand(
-        distance, shifts, mixture, cutoff, _WINDOW * 1.6**effort, _NEGLIGIBLE * accuracy
+        distance, shifts, mixture, cutoff, _WINDOW * 1.6**effort, _NEGLIGIBLE * accuracy, closed
     )
     # Below the lowest edge the function is smooth: nothing of weight lies that far from x.
     reach = math.sqrt(shifts.groups) * mixture.reach(accuracy / 100 / shifts.groups)
@@ -68,6 +74,7 @@ class _Integrand:
     cutoff: float
     window: float
     negligible: float
+    closed: Factors | None
 
     def __call__(self, roots: Floats) -> Floats:
         """At ω = root², which smooths Cauchy tails: the cdf's term, two checks, the density's."""
@@ -102,19 +109,28 @@ class _Integrand:
     def _centred(self, frequencies: Floats) -> Complexes:
         """E exp(−iω(F̃ − noncentrality)), under each of the two windows."""
         groups, (nodes, weights) = self.shifts.groups, self._grid
-        mixture = self.mixture.felt_at(float(frequencies.min()), self.negligible / groups)
+        centres = nodes / np.sqrt(groups * frequencies)[:, None, None]
+        distances = np.array(self.shifts.values)[:, None] - centres
+        if self.closed:
+            s = np.asarray(1j * frequencies[:, None, None], complex)
+            product = self.shifts.product(self.closed(s, distances))
+            product *= np.exp(1j * frequencies * self.shifts.noncentrality)[:, None]
+        else:
+            product = self.shifts.product(self._factors(frequencies, distances))
+            product *= np.exp(-1j * nodes**2)
+        return np.asarray(np.sqrt(1j / math.pi) * (weights @ product.T))
+
+    def _factors(self, frequencies: Floats, distances: Floats) -> Complexes:
+        """E exp(−iω((t + u)² − u²)). The u² left out sum to the noncentrality and a chirp."""
+        least = self.negligible / self.shifts.groups
+        mixture = self.mixture.felt_at(float(frequencies.min()), least)
         scaled = frequencies[:, None] * mixture.variances
         widening = np.asarray(1 + 2j * scaled, complex)
-        centres = nodes / np.sqrt(groups * frequencies)[:, None, None]
-        squares = (np.array(self.shifts.values)[:, None] - centres) ** 2
-        # Each factor is E exp(−iω((t + u)² − u²)), and the u² left out sum to the chirp.
-        factors = sum_exponentials(
+        return sum_exponentials(
             mixture.weights / np.sqrt(widening),
             -2 * frequencies[:, None] * scaled / widening,
-            squares.reshape(len(frequencies), -1),
-        )
-        chirp = np.sqrt(1j / math.pi) * np.exp(-1j * nodes**2)
-        return np.asarray((weights * chirp) @ self.shifts.product(factors.reshape(squares.shape)).T)
+            distances.reshape(len(frequencies), -1) ** 2,
+        ).reshape(distances.shape)
 
 
 def _integrate(integrand: _Integrand, edges: Floats, tolerance: float) -> tuple[Floats, float]:

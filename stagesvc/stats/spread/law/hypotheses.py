@@ -4,9 +4,8 @@ import math
 from typing import NamedTuple
 
 from stagesvc.numerics.probit_search import TOLERANCE, probit, search
-from stagesvc.stats.spread.design import Configuration
 from stagesvc.stats.spread.law.interface import ACCURACY, Law, Tail
-from stagesvc.stats.spread.law.patterns import Pattern
+from stagesvc.stats.spread.law.patterns import Family, Pattern
 from stagesvc.stats.spread.law.worst_case import FARTHEST, WorstCase
 
 _LEAST_SHIFT = 1e-9
@@ -29,10 +28,10 @@ class Outcome(NamedTuple):
 class Hypotheses:
     """Shifts are spreads in the law's units: `near` stands for δ, and `far` for δ*."""
 
-    def __init__(self, law: Law, configuration: Configuration) -> None:
-        self._configuration = configuration
-        self.null = WorstCase(law, configuration, "null")
-        self.alternative = WorstCase(law, configuration, "alternative")
+    def __init__(self, law: Law, family: Family, guide: Law | None = None) -> None:
+        self._family, self._guide = family, guide
+        self.null = WorstCase(law, family, "null", guide=guide)
+        self.alternative = WorstCase(law, family, "alternative", guide=guide)
 
     def judge(self, radius: float, near: float, far: float) -> Outcome:
         return Outcome(radius, self.null.tail(radius, near), self.alternative.tail(radius, far))
@@ -46,8 +45,8 @@ class Hypotheses:
         if radius > _GROSS * null.scale:
             # The ends are now close beside their size, so rougher tails give as many digits.
             accuracy = max(ACCURACY, _GROSS_ACCURACY * alpha)
-            null = WorstCase(null.law, self._configuration, "null", accuracy)
-            alternative = WorstCase(null.law, self._configuration, "alternative", accuracy)
+            null = WorstCase(null.law, self._family, "null", accuracy, self._guide)
+            alternative = WorstCase(null.law, self._family, "alternative", accuracy, self._guide)
         lower = null.shift(radius, alpha)
         return lower, max(lower, alternative.shift(radius, 1 - alpha))
 
@@ -59,12 +58,25 @@ class Hypotheses:
         """The smallest `far` that has this power, for δ/δ* = `ratio`."""
         critical = _CriticalRadii(self.null, ratio, alpha)
         scale, noise = self.null.scale, self.null.noise
-        # One rough critical value shows how far heavy tails put it from where a normal law would.
-        rough = self.rough_shift(ratio, alpha, power)
-        excess = critical(rough, _ROUGH) - math.hypot(ratio * rough, noise)
-        gap = max(excess + _SPREAD * scale * probit(power), self._normal_gap(alpha, power) / 2)
-        middle = self._shift_for_gap(ratio, gap)
+        slope = 2.0
+        if self._guide:
+            guide = Hypotheses(self._guide, self._family)
+            middle, guess = guide.reach_power(ratio, alpha, power)
+            self.alternative.pattern = guide.alternative.pattern
+            critical.excesses[middle] = guess.radius - math.hypot(ratio * middle, noise)
+        else:
+            # A rough critical value shows how far heavy tails put it from a normal law's.
+            rough = self.rough_shift(ratio, alpha, power)
+            excess = critical(rough, _ROUGH) - math.hypot(ratio * rough, noise)
+            gap = max(excess + _SPREAD * scale * probit(power), self._normal_gap(alpha, power) / 2)
+            middle = self._shift_for_gap(ratio, gap)
         unit = min(2 * scale / (1 - ratio), middle)
+
+        if self._guide:
+            far = middle + _ROUGH * unit
+            slope = (
+                probit(guide.at_level(ratio * far, far, alpha).power.above) - probit(power)
+            ) / _ROUGH
 
         def shift_at(point: float) -> float:
             return max(middle + unit * math.sinh(point), _LEAST_SHIFT)
@@ -76,12 +88,13 @@ class Hypotheses:
         # The worst patterns seldom change with the shift, so a look from nearby usually finds them.
         point, bounds = 0.0, (-math.asinh(middle / unit), FARTHEST)
         if abs(probit(chance(point)[0]) - probit(power)) > _NEARBY:
-            point = search(chance, power, point, bounds, slope=2.0, tolerance=_ROUGH)
-        far = shift_at(point)
-        self.judge(critical(far), ratio * far, far)
+            point = search(chance, power, point, bounds, slope=slope, tolerance=_ROUGH)
+        if not self._guide:
+            far = shift_at(point)
+            self.judge(critical(far), ratio * far, far)
         for _ in range(_MOST_ROUNDS):
             followed = (self.null.pattern, self.alternative.pattern)
-            point = search(chance, power, point, bounds, slope=2.0)
+            point = search(chance, power, point, bounds, slope=slope)
             far = shift_at(point)
             outcome = self.judge(critical(far), ratio * far, far)
             if followed == (self.null.pattern, self.alternative.pattern):
@@ -105,7 +118,7 @@ class _CriticalRadii:
 
     def __init__(self, null: WorstCase, ratio: float, alpha: float) -> None:
         self._null, self._ratio, self._alpha = null, ratio, alpha
-        self._excesses: dict[float, float] = {}
+        self.excesses: dict[float, float] = {}
         self._settled: dict[tuple[float, Pattern], float] = {}
 
     def __call__(self, far: float, tolerance: float = TOLERANCE) -> float:
@@ -114,15 +127,15 @@ class _CriticalRadii:
         if key in self._settled:
             return self._settled[key]
         middle = math.hypot(near, self._null.noise)
-        start = middle + self._expected_excess(far) if self._excesses else None
+        start = middle + self._expected_excess(far) if self.excesses else None
         radius = self._null.followed_radius(near, self._alpha, start, tolerance)
-        self._excesses[far] = radius - middle
+        self.excesses[far] = radius - middle
         if tolerance == TOLERANCE:
             self._settled[key] = radius
         return radius
 
     def _expected_excess(self, far: float) -> float:
-        known = sorted(self._excesses.items(), key=lambda item: abs(item[0] - far))
+        known = sorted(self.excesses.items(), key=lambda item: abs(item[0] - far))
         nearest, excess = known[0]
         if len(known) == 1 or abs(far - nearest) > 2 * abs(known[1][0] - nearest):
             return excess

@@ -2,8 +2,7 @@
 
 One set of draws serves every radius and shift, so the estimate is smooth and can be solved. Given
 the variances, F̃ is a quadratic in the normal variable that points along the true means, and that
-variable is integrated exactly; with no shift, the length of the normal vector is instead. Some
-runs draw one variance from far in its tail, and are weighted down, to steady small levels.
+variable is integrated exactly; with no shift, the length of the normal vector can be.
 """
 
 import math
@@ -13,36 +12,30 @@ import numpy as np
 
 from stagesvc.numerics.arrays import Floats
 from stagesvc.numerics.t_mixture import Mixture
+from stagesvc.stats.spread.law.draws import BLOCK, Draws
 from stagesvc.stats.spread.law.interface import ACCURACY, Tail, certain_tail
 from stagesvc.stats.spread.law.patterns import Pattern, unit_table
 from stagesvc.stats.spread.projections import centre
 
-_BLOCK = 65_536  # numbers at a time
-_TILTED_SHARE = 0.2
-_RAREST = 1e-6  # tilting gives each decade of V's tail an equal share, down to this chance
+_SWAMPING = 50.0  # passed by one variance in a hundred when n₀ is 2 or 3
 
 
 class SimulatedLaw:
     """Keeps four numbers a run and pattern, whatever the number of cells."""
 
     def __init__(
-        self,
-        shape: tuple[int, ...],
-        mixture: Mixture,
-        patterns: Sequence[Pattern],
-        runs: int,
-        seed: int,
+        self, shape: tuple[int, ...], mixture: Mixture, patterns: Sequence[Pattern], draws: Draws
     ) -> None:
         self.shape, self.mixture = shape, mixture
-        self._weights, self._stretches = np.empty(runs), np.empty(runs)
-        self._quadratics = {pattern: np.empty((4, runs)) for pattern in patterns}
+        self._replicate = draws.replicate
+        # Where one variance swamps the rest, the lattice does more with its own normal variable.
+        self._by_length = not (draws.is_stratified and mixture.quantile(0.99) > _SWAMPING)
+        self._weights, self._stretches = np.empty(draws.runs), np.empty(draws.runs)
+        self._quadratics = {pattern: np.empty((4, draws.runs)) for pattern in patterns}
         tables = {pattern: unit_table(pattern).reshape(-1, 1) for pattern in patterns}
-        rng = np.random.default_rng(seed)
-        step = _BLOCK // math.prod(shape)
-        for start in range(0, runs, step):
-            block = slice(start, start + step)
-            variances, self._weights[block] = self._draw_variances(min(step, runs - start), rng)
-            normals = rng.standard_normal(variances.shape)
+        sizes = [np.abs(table).ravel().round(9) for table in reversed(tables.values())]
+        for block, (variances, normals, weights) in draws.blocks(mixture, np.lexsort(sizes)):
+            self._weights[block] = weights
             noise = self._project(np.sqrt(variances) * normals)
             self._stretches[block] = _dot(noise, noise) / _dot(normals, normals)
             for pattern, table in tables.items():
@@ -55,30 +48,18 @@ class SimulatedLaw:
         if certain := certain_tail(self, radius, shift):
             return certain._replace(se=0.0)
         chances, density = np.empty_like(self._weights), 0.0
-        for start in range(0, len(chances), _BLOCK // 4):
-            block = slice(start, start + _BLOCK // 4)
+        for start in range(0, len(chances), BLOCK // 4):
+            block = slice(start, start + BLOCK // 4)
             chances[block], densities = (
                 _along_means(self._quadratics[pattern][:, block], radius, shift)
-                if shift
+                if shift or not self._by_length
                 else _along_radius(self._stretches[block], radius, math.prod(self.shape))
             )
             density += float(self._weights[block] @ densities)
         above = float(self._weights @ chances)
-        se = float(np.linalg.norm(self._weights * (chances - above)))
+        starts = np.arange(0, len(chances), self._replicate)
+        se = float(np.linalg.norm(np.add.reduceat(self._weights * (chances - above), starts)))
         return Tail(min(above, 1.0), density, se=se)
-
-    def _draw_variances(self, runs: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """A column a run, and each run's importance weight."""
-        cells, chances = math.prod(self.shape), self.mixture.weights
-        tilt = 1 / (np.cumsum(chances[::-1])[::-1] + _RAREST)
-        tilt /= tilt @ chances
-        drawn = rng.choice(len(chances), (cells, runs), p=chances)
-        tilted = np.flatnonzero(rng.random(runs) < _TILTED_SHARE)
-        drawn[rng.integers(cells, size=len(tilted)), tilted] = rng.choice(
-            len(chances), len(tilted), p=tilt * chances
-        )
-        likelihoods = 1 - _TILTED_SHARE + _TILTED_SHARE * tilt[drawn].mean(axis=0)
-        return self.mixture.variances[drawn], 1 / likelihoods
 
     def _project(self, columns: Floats) -> Floats:
         table = columns.reshape(*self.shape, -1)
