@@ -5,7 +5,7 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for both sides of every ratio
 
-from benchmarks import calculations, commands, serving
+from benchmarks import calculations, commands, isolation, serving
 
 BENCHMARKS = (
     calculations.exact_plan,
@@ -13,6 +13,7 @@ BENCHMARKS = (
     commands.start_up,
     commands.plan_process,
     serving.http_logging,
+    isolation.isolation,
     commands.large_experiment,
     commands.large_import,
     calculations.games_howell,

@@ -34,7 +34,7 @@ def _importing(modules: str) -> str:
     return _run(sys.executable, "-c", f"import {modules}")
 
 
-def _rows(count: int) -> bytes:
+def rows_of_csv(count: int) -> bytes:
     values = np.random.default_rng(3).normal(100, 2, count)
     lines = (f"{'ABCD'[row % 4]},{value:.4f}\n" for row, value in enumerate(values.tolist()))
     return ("group,value\n" + "".join(lines)).encode()
@@ -44,7 +44,7 @@ def create_experiment(database: str, name: str, rows: int = 0) -> None:
     with stagesvc.connect(database) as lab:
         lab.create(name, groups=list("ABCD"), delta=0.5, delta_star=1)
         if rows:
-            lab.import_file(name, _rows(rows))
+            lab.import_file(name, rows_of_csv(rows))
 
 
 def start_up() -> Iterator[Figure]:
@@ -115,7 +115,7 @@ def _import(kind: str, rows: int) -> tuple[float, int]:
     with tempfile.TemporaryDirectory() as folder, empty_database(kind, Path(folder)) as database:
         create_experiment(database, "trial")
         file = Path(folder, "rows.csv")
-        file.write_bytes(_rows(rows))
+        file.write_bytes(rows_of_csv(rows))
         command = (_STAGESVC, "import", "trial", str(file), "--db", database)
         printed: list[str] = []
         seconds = timed(

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# No test skips, so the tests need Chromium, curl and PostgreSQL. On Debian this supplies them.
+# No test skips, so the tests need Chromium, curl, nginx and PostgreSQL. On Debian this supplies them.
 set -euo pipefail
 
 as_root() {
@@ -18,6 +18,8 @@ install() {
 
 command -v chromium >/dev/null || install chromium
 command -v curl >/dev/null || install curl
+command -v nginx >/dev/null || [ -x /usr/sbin/nginx ] || install nginx-light
+command -v openssl >/dev/null || install openssl
 
 # Whoever names a database of their own looks after it.
 [ -z "${STAGESVC_TEST_POSTGRES:-}" ] || exit 0

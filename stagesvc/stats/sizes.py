@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 
 def first_stage_variance(values: Sequence[float]) -> float:
@@ -12,6 +13,7 @@ def first_stage_variance(values: Sequence[float]) -> float:
     return math.fsum((deviation - mean) ** 2 for deviation in deviations) / (len(values) - 1)
 
 
+@lru_cache(maxsize=4096)  # each `log` asks again for every group
 def required_size(variance: float, z: float, n0: int) -> int:
     """N = max(n₀ + 1, ⌊S²/z⌋ + 1), in exact arithmetic so that N·z > S² and nothing overflows."""
     return max(n0 + 1, Fraction(variance) // Fraction(z) + 1)

@@ -69,7 +69,7 @@ class Database:
                         acquired(self._writers, deadline - time.monotonic())
                         if self.file
                         else nullcontext(),
-                        self.connection() as connection,
+                        self.connection(to_write=True) as connection,
                     ):
                         self._begin(connection, deadline)
                         if not self._is_held(name):
@@ -96,12 +96,12 @@ class Database:
             raise self._translate(error) from error
 
     @contextmanager
-    def connection(self) -> Iterator[Connection]:
+    def connection(self, *, to_write: bool = False) -> Iterator[Connection]:
         """With no transaction, for a single query. Leaving rolls back any that was begun."""
         try:
             if not self._schema_checked:
                 self._check_schema()
-            if self.file:
+            if self.file and not to_write:  # a write checks as it commits
                 self.file.check_still_there()
             with self._engine.connect() as connection:
                 try:

@@ -64,6 +64,8 @@ def measured(
     connection: Connection, experiment: int, samples: Sequence[str]
 ) -> dict[tuple[int, str], int]:
     """By cell and sample, the id of a valid observation of any of these samples."""
+    if not samples:
+        return {}
     query = select(_column.cell, _column.sample, _column.number).where(_OF_EXPERIMENT, _IS_VALID)
     return {
         (cell, sample): number

@@ -6,6 +6,7 @@ import sqlite3
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from functools import lru_cache
 from pathlib import Path
 
 from stagesvc.errors import ConflictError, StorageError
@@ -30,6 +31,11 @@ def create_for_owner(path: Path) -> None:
     """An empty file, unless there is one. SQLite gives its companions the same permissions."""
     with _CREATING, suppress(FileExistsError):
         os.close(os.open(path, os.O_CREAT | os.O_EXCL | os.O_WRONLY, 0o600))
+
+
+@lru_cache(maxsize=256)
+def _mark(database: Path, name: str) -> Path:
+    return Path(f"{database}-held-{hashlib.sha256(name.encode()).hexdigest()[:16]}")
 
 
 class SqliteFile:
@@ -72,7 +78,11 @@ class SqliteFile:
             )
 
     def has_long_log(self) -> bool:
-        return self._log in self._opened and self._log.stat().st_size > LOG_BYTES
+        try:
+            return self._log.stat().st_size > LOG_BYTES
+        except OSError:
+            self.check_still_there()
+            return False
 
     def checkpoint(self) -> None:
         """Only while another connection holds the write lock.
@@ -88,7 +98,7 @@ class SqliteFile:
     @contextmanager
     def holding(self, name: str, timeout: float) -> Iterator[None]:
         """Mark one experiment as held, by a lock on an empty file, which ends with the process."""
-        mark = self._mark(name)
+        mark = _mark(self.path, name)
         try:
             with closing(sqlite3.connect(mark, timeout, isolation_level=None)) as lock:
                 lock.execute("PRAGMA journal_mode = OFF")
@@ -99,7 +109,7 @@ class SqliteFile:
 
     def is_held(self, name: str) -> bool:
         """A mark that nobody holds is removed."""
-        if not (mark := self._mark(name)).exists():
+        if not (mark := _mark(self.path, name)).exists():
             return False
         try:
             with closing(open_existing(mark)) as probe:
@@ -109,9 +119,6 @@ class SqliteFile:
         with suppress(OSError):
             mark.unlink()
         return False
-
-    def _mark(self, name: str) -> Path:
-        return Path(f"{self.path}-held-{hashlib.sha256(name.encode()).hexdigest()[:16]}")
 
     def back_up(self, target: Path, timeout: float) -> int:
         """Copy one snapshot, which holds up no writer. Returns how many experiments it has."""

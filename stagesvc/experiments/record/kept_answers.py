@@ -42,7 +42,9 @@ class _Kept:
 def pack(answer: object, row: ExperimentRow) -> str:
     for part in _ever_less_of(answer):
         content = documents.encode(_Kept(_identity(row), part)).encode()
-        if len(text := base64.b64encode(zlib.compress(content, 6)).decode()) <= _MOST_BYTES:
+        packer = zlib.compressobj(wbits=12, memLevel=4)  # the usual 256 KB are slow to set up
+        text = base64.b64encode(packer.compress(content) + packer.flush()).decode()
+        if len(text) <= _MOST_BYTES:
             break
     return text
 

@@ -1,9 +1,11 @@
 """The service as a server runs it: whatever can take long goes to a worker process."""
 
+import threading
 from collections.abc import Callable
 from operator import methodcaller
 from typing import TypeVar
 
+from stagesvc.experiments.access import Identity
 from stagesvc.experiments.local import LocalService
 from stagesvc.http.declaration import Operation
 from stagesvc.http.operations import BY_METHOD
@@ -19,6 +21,14 @@ class BoundedService(LocalService):
     def __init__(self, location: str | None, capacity: Capacity) -> None:
         super().__init__(location, render_report)
         self._workers = Workers(location, capacity)
+        self.has_seen_a_token = threading.Event()
+        """Set for good, since a revoked token still counts."""
+
+    def authenticate(self, secret: str | None) -> Identity:
+        identity = super().authenticate(secret)
+        if identity.has_token:
+            self.has_seen_a_token.set()
+        return identity
 
     def in_worker(self, job: Job[_Result]) -> _Result:
         return self._workers.run(job, self.actor)

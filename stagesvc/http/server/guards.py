@@ -1,6 +1,7 @@
 """ASGI middleware around the whole application, the pages included."""
 
 import asyncio
+from contextlib import suppress
 
 from starlette.datastructures import Headers
 from starlette.requests import ClientDisconnect, Request
@@ -133,15 +134,12 @@ class LocalUntilTokens:
     def __init__(self, app: ASGIApp, service: BoundedService) -> None:
         self._app = app
         self._service = service
-        self._tokens_issued = False
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "http" and not self._tokens_issued and (objection := _objection(scope)):
-            try:
+        is_guarded = scope["type"] != "http" or self._service.has_seen_a_token.is_set()
+        if not is_guarded and (objection := _objection(scope)):
+            with suppress(AuthenticationError):
                 await identify(self._service, None)
-            except AuthenticationError:
-                self._tokens_issued = True  # for good: a revoked token still counts
-            else:
                 raise ForbiddenError(
                     f"{objection} To open it to others, issue a token with `stagesvc token add`."
                 )
