@@ -11,7 +11,7 @@ from benchmarks.measuring import Figure, race
 from stagesvc.stats.spread.planning import clear_caches
 
 
-def _solvent_plan(groups: int = 4) -> None:
+def solvent_plan(groups: int = 4) -> None:
     clear_caches()
     stagesvc.plan(groups=groups, n0=15, delta=0.5, delta_star=1, power=0.85)
 
@@ -26,13 +26,13 @@ def exact_plan() -> Iterator[Figure]:
     yield Figure(
         "The exact solvent plan, no cache",
         "one numpy simulation of 10⁶ runs of the statistic",
-        *race(_solvent_plan, simulate),
+        *race(solvent_plan, simulate),
         target=0.1,
     )
 
 
 def many_groups() -> Iterator[Figure]:
-    times = race(lambda: _solvent_plan(100), _solvent_plan)
+    times = race(lambda: solvent_plan(100), solvent_plan)
     yield Figure("The same design with 100 groups", "with 4 groups", *times, target=2)
 
 

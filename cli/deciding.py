@@ -4,7 +4,7 @@ from typing import Annotated, get_args
 
 from stagesvc import checks
 from stagesvc.cli.flags import Json, Lab, Name, option
-from stagesvc.cli.terminal import complain, emit, say
+from stagesvc.cli.terminal import complain, emit, progress_bar, say
 from stagesvc.cli.views import show_decision, views_of
 from stagesvc.errors import ConflictError, InputError
 from stagesvc.experiments.results import Verification
@@ -61,7 +61,9 @@ def finalize_command(
         outlook = lab.outlook(name)
         emit(outlook, json, views_of(outlook.question).show_outlook)
     else:
-        conclude(lab.finalize(name, cut_short=cut_short, reason=reason), json, expect)
+        with progress_bar("Deciding") as progress:
+            decision = lab.finalize(name, cut_short=cut_short, reason=reason, progress=progress)
+        conclude(decision, json, expect)
 
 
 def report_command(

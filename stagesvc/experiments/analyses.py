@@ -35,7 +35,9 @@ def analyze(
         kept = declared(question.test_settings).keys() - set(replaced)
         request = {**{key: own[key] for key in kept if own.get(key) is not None}, **request}
     given = check_samples(data)
-    decision: AnyDecision = question.analyze({k: v.tolist() for k, v in given.items()}, request)
+    decision: AnyDecision = question.analyze(
+        {k: v.tolist() for k, v in given.items()}, request, progress
+    )
     return replace(decision, warnings=(*missing_warnings(data, given), *decision.warnings))
 
 

@@ -187,6 +187,7 @@ class Service(Calculator, ABC):
         cut_short: bool = False,
         reason: str | None = None,
         idempotency_key: str | None = None,
+        progress: Progress = silent,
     ) -> AnyDecision:
         """Decide, once and for good. Asking again returns the same decision."""
 

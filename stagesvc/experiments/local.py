@@ -37,7 +37,7 @@ from stagesvc.experiments.results import (
     Verification,
 )
 from stagesvc.files.options import ReadKeywords
-from stagesvc.progress import Progress
+from stagesvc.progress import Progress, silent
 from stagesvc.settings import only
 from stagesvc.stats.question import AnyDecision, Request
 from stagesvc.storage.database import Database
@@ -113,6 +113,7 @@ class LocalService(Service):
         cut_short: bool = False,
         reason: str | None = None,
         idempotency_key: str | None = None,
+        progress: Progress = silent,
     ) -> AnyDecision:
         reason = checks.reason(reason)
         write = self._write(idempotency_key, AnyDecision, "finalize", name, bool(cut_short), reason)
@@ -120,7 +121,7 @@ class LocalService(Service):
         def decide(seen: Ledger) -> Change[AnyDecision]:
             if stored := seen.decision():
                 return lambda _: stored
-            decision = deciding.weigh(deciding.gather(seen, cut_short))
+            decision = deciding.weigh(deciding.gather(seen, cut_short), progress)
             return lambda ledger: deciding.store(ledger, self.actor, decision, reason)
 
         return write.run_prepared(name, decide)

@@ -140,7 +140,7 @@ class Family:
                     f"{pair.a} − {pair.b}",
                     to_scale(pair.estimate, scale),
                     " to ".join(to_scale(end, scale) for end in pair.interval),
-                    "yes" if pair.different else "not shown",
+                    "yes" if pair.different else "not established",
                 ]
                 for pair in self.largest(most)
             ],

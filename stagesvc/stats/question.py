@@ -10,7 +10,7 @@ from dataclasses import Field, dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
 
 from stagesvc.documents import OfAQuestion
-from stagesvc.progress import Progress
+from stagesvc.progress import Progress, silent
 from stagesvc.stats.forecasts import Allocation, EffectPower, Expected, Simulation
 from stagesvc.stats.layout import Factor, Layout
 from stagesvc.stats.sizes import first_stage_variance
@@ -158,7 +158,13 @@ class Question(ABC, Generic[_Plan, _Decision]):
 
     @abstractmethod
     def decide(
-        self, plan: _Plan, samples: Samples, *, control: str | None, unit: str | None
+        self,
+        plan: _Plan,
+        samples: Samples,
+        *,
+        control: str | None,
+        unit: str | None,
+        progress: Progress = silent,
     ) -> _Decision:
         """With `cut_short` set if some group lacks its required size."""
 
@@ -169,7 +175,9 @@ class Question(ABC, Generic[_Plan, _Decision]):
         return self.decide(plan, samples, control=control, unit=stored.unit)
 
     @abstractmethod
-    def analyze(self, data: Mapping[str, Sequence[float]], request: Request) -> _Decision:
+    def analyze(
+        self, data: Mapping[str, Sequence[float]], request: Request, progress: Progress = silent
+    ) -> _Decision:
         """The verdict on finished data, which are checked and have no missing values."""
 
     @abstractmethod

@@ -10,6 +10,7 @@ from stagesvc.experiments.record.ledger import Ledger, now
 from stagesvc.experiments.record.lifecycle import constant_stage_warning, still_needed
 from stagesvc.experiments.results import EffectOutlook, Entry, Outlook, Status
 from stagesvc.names import listing, quoted
+from stagesvc.progress import Progress
 from stagesvc.stats.forecasts import Allocation
 from stagesvc.stats.question import AnyDecision
 from stagesvc.stats.questions import question_of
@@ -45,11 +46,15 @@ def gather(ledger: Ledger, cut_short: bool) -> Evidence:
     return Evidence(ledger.row.last_entry, status, values_of(cells), ledger.amendments(), at_once)
 
 
-def weigh(evidence: Evidence) -> AnyDecision:
+def weigh(evidence: Evidence, progress: Progress) -> AnyDecision:
     status = evidence.status
     try:
         decision = question_of(status.plan).decide(
-            status.plan, evidence.samples, control=status.control, unit=status.unit
+            status.plan,
+            evidence.samples,
+            control=status.control,
+            unit=status.unit,
+            progress=progress,
         )
     except InputError as error:
         # The request is sound; it is the experiment that is not far enough along.

@@ -8,7 +8,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from stagesvc.names import counted
-from stagesvc.reports.charts.canvas import BLUE, INK, MUTED, SERIES, STRIPE, VERMILION, Chart
+from stagesvc.reports.charts.canvas import (
+    BLUE,
+    INK,
+    MUTED,
+    SERIES,
+    STRIPE,
+    VERMILION,
+    Chart,
+    is_narrow,
+)
 from stagesvc.reports.charts.parts import (
     MOST_NAMED_ROWS,
     Scale,
@@ -124,7 +133,11 @@ def _interaction_chart(
             ]
             title = shorten(lines.name, 20)
             blanks = ["-"] * len(drawn)
-            legend = canvas.legend(drawn, blanks, loc="outside right upper", title=title)
+            legend = (
+                canvas.legend(drawn, blanks, loc="outside lower center", title=title, ncols=2)
+                if is_narrow(canvas)
+                else canvas.legend(drawn, blanks, loc="outside right upper", title=title)
+            )
             # Set afterwards, because matplotlib drops a label that starts with an underscore.
             for text, level in zip(legend.get_texts(), short_names(lines.levels, 20), strict=True):
                 text.set_text(level)
@@ -132,7 +145,7 @@ def _interaction_chart(
             drawn = axes.plot(np.transpose(means), color=BLUE, lw=1, alpha=0.5)
             add_legend(canvas, {f"One level of {shorten(lines.name)}": drawn[0]})
         ticks = range(0, count, math.ceil(count / _MOST_LEVELS_NAMED))
-        names = short_names(across.levels, 54 // len(ticks))
+        names = short_names(across.levels, (28 if is_narrow(canvas) else 54) // len(ticks))
         axes.set_xticks(ticks, [names[tick] for tick in ticks])
         axes.set(xlim=(-0.4, count - 0.6), xlabel=shorten(across.name, 60), ylabel=label)
         axes.grid(axis="y")

@@ -92,7 +92,7 @@ def pairs_chart(
         legend: dict[str, Artist] = {}
         for different, label, colour, shape in (
             (True, "Differs", VERMILION, "D"),
-            (False, "Not shown", BLUE, "o"),
+            (False, "Not established", BLUE, "o"),
         ):
             if rows := [row for row, pair in enumerate(pairs) if pair.different == different]:
                 ends = ((*pairs[row].interval, row) for row in rows)

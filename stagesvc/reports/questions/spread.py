@@ -43,7 +43,7 @@ def report_context(replay: Replay) -> dict[str, object]:
 def _by_todays_rules(plan: Plan, stored: Conclusion, samples: Samples) -> Conclusion:
     """For its plain means. The report's verdict stays the stored one."""
     from stagesvc.stats.spread.criteria import laws_for
-    from stagesvc.stats.spread.plain_means import with_plain_means
+    from stagesvc.stats.spread.deciding.plain_means import with_plain_means
 
     decision = with_plain_means(stored, laws_for(plan, stored.n0), samples)
     return wording.conclude(decision, plan.layout, unit=stored.unit)

@@ -11,9 +11,9 @@ from stagesvc.numerics.arrays import Floats
 from stagesvc.stats.cost.division import share_out
 from stagesvc.stats.forecasts import Allocation, EffectPower, Share
 from stagesvc.stats.sizes import required_size
+from stagesvc.stats.spread.deciding.weights import cut_short_n0, single_stage_z
 from stagesvc.stats.spread.planning import effects_at
 from stagesvc.stats.spread.results import Plan
-from stagesvc.stats.spread.weights import cut_short_n0, single_stage_z
 
 
 def allocate(

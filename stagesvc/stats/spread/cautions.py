@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from stagesvc.names import listing, quoted
 from stagesvc.number_formatting import figure
 from stagesvc.stats.layout import Layout
+from stagesvc.stats.spread.deciding.stages import Stages
+from stagesvc.stats.spread.deciding.verdicts import MAX_STATISTIC
 from stagesvc.stats.spread.design import CriticalSource, Design
 from stagesvc.stats.spread.law.interface import ACCURACY
 from stagesvc.stats.spread.results import Comparison, Decision, EffectPlan, EffectResult, Plan
-from stagesvc.stats.spread.stages import Stages
-from stagesvc.stats.spread.verdicts import MAX_STATISTIC
 
-CUT_SHORT = (
+_CUT_SHORT = (
     "The study was cut short, so the single-stage procedure was used. Its error rates hold only "
     "if the reason for stopping had nothing to do with how the means looked."
 )
@@ -83,7 +83,7 @@ def _on_wide_pairs(result: EffectResult, pairs: Sequence[Comparison]) -> list[st
 def _on_single_stage(
     request: Plan | Design, stages: Stages, effects: Sequence[EffectPlan]
 ) -> list[str]:
-    notes = []
+    notes = [_CUT_SHORT] if isinstance(request, Plan) else []
     if stages.n0 < request.n0:
         notes.append(
             f"The smallest group has only {stages.n0 + 1:,} values, so the first stage of every "

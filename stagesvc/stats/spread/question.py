@@ -8,7 +8,7 @@ from typing import Any
 from stagesvc.documents import fields_of
 from stagesvc.errors import InputError
 from stagesvc.names import ONE_WAY_FACTOR
-from stagesvc.progress import Progress
+from stagesvc.progress import Progress, silent
 from stagesvc.settings import only
 from stagesvc.stats.forecasts import (
     Allocation,
@@ -91,31 +91,39 @@ class Spread(Question[Plan, Conclusion]):
         return allocate(plan, counts, variances, budget)
 
     def prospect(self, plan: Plan, samples: Samples) -> Prospect:
-        from stagesvc.stats.spread.decision import prospect
+        from stagesvc.stats.spread.deciding.decision import prospect
 
         return prospect(plan, samples)
 
     def decide(
-        self, plan: Plan, samples: Samples, *, control: str | None, unit: str | None
+        self,
+        plan: Plan,
+        samples: Samples,
+        *,
+        control: str | None,
+        unit: str | None,
+        progress: Progress = silent,
     ) -> Conclusion:
-        from stagesvc.stats.spread.decision import decide
+        from stagesvc.stats.spread.deciding.decision import decide
 
-        decision = decide(plan, samples, control=control)
+        decision = decide(plan, samples, control=control, progress=progress)
         is_cut_short = decision.procedure == "single_stage"
         return conclude(decision, plan.layout, unit=unit, cut_short=is_cut_short)
 
     def decide_again(
         self, plan: Plan, samples: Samples, stored: Conclusion, control: str | None
     ) -> Conclusion:
-        from stagesvc.stats.spread.decision import decide
+        from stagesvc.stats.spread.deciding.decision import decide
 
         decision = decide(plan, samples, control=control, rules=stored.rules)
         return replace(stored, **fields_of(decision))
 
-    def analyze(self, data: Mapping[str, Sequence[float]], request: Request) -> Conclusion:
-        from stagesvc.stats.spread.finished_data import analyze
+    def analyze(
+        self, data: Mapping[str, Sequence[float]], request: Request, progress: Progress = silent
+    ) -> Conclusion:
+        from stagesvc.stats.spread.deciding.finished_data import analyze
 
-        return analyze(data, request)
+        return analyze(data, request, progress)
 
     def check_stored(self, plan: Plan, decision: Conclusion | None) -> None:
         design = check_design(self.settings_of(plan))

@@ -7,7 +7,7 @@ from typing import Any
 
 from stagesvc.errors import InputError
 from stagesvc.names import listing, quoted
-from stagesvc.progress import Progress
+from stagesvc.progress import Progress, silent
 from stagesvc.settings import only
 from stagesvc.stats.forecasts import Allocation, ForecastSettings, Simulation, SimulationKeywords
 from stagesvc.stats.question import Prospect, Question, Request, Samples
@@ -107,13 +107,21 @@ class Within(Question[WithinPlan, WithinDecision]):
         return prospect(plan, samples)
 
     def decide(
-        self, plan: WithinPlan, samples: Samples, *, control: str | None, unit: str | None
+        self,
+        plan: WithinPlan,
+        samples: Samples,
+        *,
+        control: str | None,
+        unit: str | None,
+        progress: Progress = silent,
     ) -> WithinDecision:
         from stagesvc.stats.within.decision import decide
 
         return decide(plan, samples, unit)
 
-    def analyze(self, data: Mapping[str, Sequence[float]], request: Request) -> WithinDecision:
+    def analyze(
+        self, data: Mapping[str, Sequence[float]], request: Request, progress: Progress = silent
+    ) -> WithinDecision:
         from stagesvc.stats.within.finished_data import analyze
 
         return analyze(data, request)

@@ -8,11 +8,11 @@ import pytest
 import stagesvc
 from stagesvc.errors import InputError
 from stagesvc.stats.spread.allocation import allocate
-from stagesvc.stats.spread.decision import decide
+from stagesvc.stats.spread.deciding.decision import decide
+from stagesvc.stats.spread.deciding.verdicts import thresholds
 from stagesvc.stats.spread.design import check_design
 from stagesvc.stats.spread.planning import make_plan
 from stagesvc.stats.spread.simulation import interpolated_thresholds, simulate_study
-from stagesvc.stats.spread.verdicts import thresholds
 
 SOLVENTS = {"groups": 4, "n0": 15, "delta": 0.5, "delta_star": 1, "power": 0.85}
 BALANCED = np.array([-1.0, -1, 1, 1])

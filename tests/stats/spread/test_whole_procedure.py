@@ -10,7 +10,7 @@ from functools import reduce
 import numpy as np
 import pytest
 
-from stagesvc.stats.spread.decision import decide
+from stagesvc.stats.spread.deciding.decision import decide
 from tests.stats.studies import factors, plan_for
 
 ONE_WAY_PATTERNS = {

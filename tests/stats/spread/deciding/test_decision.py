@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 from stagesvc.errors import InputError
 from stagesvc.stats.spread.criteria import laws_for
-from stagesvc.stats.spread.decision import decide, decide_single_stage, prospect
+from stagesvc.stats.spread.deciding.decision import decide, decide_single_stage, prospect
+from stagesvc.stats.spread.deciding.verdicts import judge_effect, thresholds
 from stagesvc.stats.spread.design import check_design
 from stagesvc.stats.spread.planning import effects_at
 from stagesvc.stats.spread.projections import statistic
-from stagesvc.stats.spread.verdicts import judge_effect, thresholds
 from tests.stats.studies import SOLVENTS, factors, plan_for, solvent_plan, solvent_samples
 
 NINTH = solvent_plan(z=1 / 9)
@@ -260,3 +260,9 @@ def test_a_gross_interval_under_cauchy_errors_matches_the_closed_form():
     lower, upper = result.spread_interval
     assert lower < 3e4 < upper
     assert upper - lower == pytest.approx(2 * half_width, rel=1e-3)
+
+
+def test_progress_counts_the_effects():
+    plan, calls = plan_for(factors=factors(2, 2), delta=0, delta_star=1), []
+    decide(plan, solvent_samples([12] * 4), progress=lambda *call: calls.append(call))
+    assert calls == [(0, 3), (1, 3), (2, 3), (3, 3)]

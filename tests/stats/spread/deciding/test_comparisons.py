@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from stagesvc.errors import InputError
-from stagesvc.stats.spread.comparisons import compare_groups
+from stagesvc.stats.spread.deciding.comparisons import compare_groups
 
 NAMES = ["A", "B", "C", "D"]
 SOLVENT_MEANS = [97.192081, 95.380892, 95.390995, 97.547048]

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from stagesvc.checks import fresh_seed
 from stagesvc.errors import InputError
 from stagesvc.names import listing, quoted
+from stagesvc.progress import Progress
 from stagesvc.settings import only
 from stagesvc.stats.question import Request
-from stagesvc.stats.spread.decision import decide_single_stage
+from stagesvc.stats.spread.deciding.decision import decide_single_stage
 from stagesvc.stats.spread.design import DesignKeywords, check_design
 from stagesvc.stats.spread.results import Conclusion
 from stagesvc.stats.spread.wording import conclude
@@ -19,7 +20,9 @@ from stagesvc.stats.spread.wording import conclude
 _SORTED_BY_CHANCE = 0.005
 
 
-def analyze(given: Mapping[str, Sequence[float]], request: Request) -> Conclusion:
+def analyze(
+    given: Mapping[str, Sequence[float]], request: Request, progress: Progress
+) -> Conclusion:
     keywords = dict(only(DesignKeywords, request))
     if "factors" not in keywords:
         keywords["groups"] = list(given)
@@ -50,6 +53,7 @@ def analyze(given: Mapping[str, Sequence[float]], request: Request) -> Conclusio
         [values.tolist() for values in samples],
         control=None if control is None else layout.cells[layout.cell_index(control, "control")],
         n0=request.get("n0"),
+        progress=progress,
     )
     shuffled = {"seed": seed} if request.get("shuffle") else {}
     return conclude(decision, layout, warnings=(*warnings, *decision.warnings), **shuffled)

@@ -1,31 +1,40 @@
 """The decision on a study's data, by two stages or by one (Chen, Chen & Ding, 2000)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import TypeVar
 
 from stagesvc import checks, limits
 from stagesvc.errors import InputError
+from stagesvc.progress import Progress, silent
 from stagesvc.stats.diagnostics.assumptions import check_assumptions
 from stagesvc.stats.forecasts import EffectPower
 from stagesvc.stats.question import Prospect, Samples
 from stagesvc.stats.spread import cautions
 from stagesvc.stats.spread.cautions import accuracy_warnings
-from stagesvc.stats.spread.comparisons import compare_groups
 from stagesvc.stats.spread.criteria import Criteria, margin_of, untabulated
-from stagesvc.stats.spread.design import Design, Margin
+from stagesvc.stats.spread.deciding.comparisons import compare_groups
+from stagesvc.stats.spread.deciding.plain_means import with_plain_means
+from stagesvc.stats.spread.deciding.stages import Stages, planned_stages, single_stage, weigh
+from stagesvc.stats.spread.deciding.verdicts import judge_effect
+from stagesvc.stats.spread.design import Design
 from stagesvc.stats.spread.law.effect_laws import EffectLaws, choose_draws
-from stagesvc.stats.spread.plain_means import with_plain_means
 from stagesvc.stats.spread.planning import effects_at
 from stagesvc.stats.spread.projections import effect_spread
 from stagesvc.stats.spread.quiet_groups import heavy_weight_warnings
 from stagesvc.stats.spread.results import RULES, Decision, EffectPlan, MeansChart, Plan, Rules
-from stagesvc.stats.spread.stages import Stages, planned_stages, single_stage, weigh
-from stagesvc.stats.spread.verdicts import judge_effect
 from stagesvc.version import __version__
+
+_Step = TypeVar("_Step")
 
 
 def decide(
-    plan: Plan, samples: Samples, *, control: str | None = None, rules: Rules = RULES
+    plan: Plan,
+    samples: Samples,
+    *,
+    control: str | None = None,
+    rules: Rules = RULES,
+    progress: Progress = silent,
 ) -> Decision:
     """Two-stage if every cell has its required size, and otherwise single-stage.
 
@@ -33,17 +42,20 @@ def decide(
     """
     stages = planned_stages(plan, samples)
     criteria = Criteria.for_plan(plan, stages.n0)
-    if stages.procedure == "two_stage":
-        effects = plan.effects
-        notes = []
-    else:
-        effects = _effects(criteria, [margin_of(effect) for effect in plan.effects], stages)
-        notes = [cautions.CUT_SHORT]
-    return _decide(plan, criteria, stages, effects, samples, control, notes, rules)
+    effects: Iterable[EffectPlan] = plan.effects
+    if stages.procedure == "single_stage":
+        effects = (criteria.effect(margin_of(effect), stages.z) for effect in plan.effects)
+    effects = _reported(effects, len(plan.effects), progress)
+    return _decide(plan, criteria, stages, effects, samples, control, rules)
 
 
 def decide_single_stage(
-    design: Design, samples: Samples, *, control: str | None = None, n0: int | None = None
+    design: Design,
+    samples: Samples,
+    *,
+    control: str | None = None,
+    n0: int | None = None,
+    progress: Progress = silent,
 ) -> Decision:
     """For finished data that had no plan. The data set z*, so the design's z plays no part.
 
@@ -61,8 +73,9 @@ def decide_single_stage(
     draws = choose_draws(replace(design, n0=stages.n0))
     laws = EffectLaws(design.layout, stages.n0, design.configuration, draws)
     criteria = Criteria(laws, untabulated(design.method), design.alpha)
-    effects = _effects(criteria, design.margins, stages)
-    return _decide(design, criteria, stages, effects, samples, control, [], RULES)
+    margins = _reported(design.margins, len(design.margins), progress)
+    effects = (criteria.effect(margin, stages.z) for margin in margins)
+    return _decide(design, criteria, stages, effects, samples, control, RULES)
 
 
 def prospect(plan: Plan, samples: Samples) -> Prospect:
@@ -75,30 +88,31 @@ def prospect(plan: Plan, samples: Samples) -> Prospect:
     return Prospect(stages.procedure, stages.n0, stages.z, powers, planned)
 
 
-def _effects(
-    criteria: Criteria, margins: Sequence[Margin], stages: Stages
-) -> tuple[EffectPlan, ...]:
-    return tuple(criteria.effect(margin, stages.z) for margin in margins)
+def _reported(steps: Iterable[_Step], total: int, progress: Progress) -> Iterator[_Step]:
+    for done, step in enumerate(steps):
+        progress(done, total)
+        yield step
+    progress(total, total)
 
 
 def _decide(
     request: Plan | Design,
     criteria: Criteria,
     stages: Stages,
-    effects: Sequence[EffectPlan],
+    effects: Iterable[EffectPlan],
     samples: Samples,
     control: str | None,
-    notes: Sequence[str],
     rules: Rules,
 ) -> Decision:
     laws, n0, z, alpha = criteria.laws, stages.n0, stages.z, request.alpha
     layout = laws.layout
     weighted = weigh(layout.cells, samples, stages)
     comparisons = compare_groups(layout.cells, weighted.offsets, n0, z, alpha, control)
-    results, errors = [], {}
+    tests, results, errors = [], [], {}
     for effect in effects:
         spread = float(effect_spread(layout, effect.name, weighted.offsets))
         result, error = judge_effect(laws, effect, spread, z=z, alpha=alpha, power=request.power)
+        tests.append(effect)
         results.append(result)
         errors[effect.name] = max(error, criteria.errors.get(effect.name, 0))
     used = [sample[:size] for sample, size in zip(samples, stages.sizes, strict=True)]
@@ -125,8 +139,7 @@ def _decide(
     if rules > 1:
         decision = with_plain_means(decision, laws, samples)
     warnings = (
-        *notes,
-        *cautions.on_procedure(request, stages, effects),
+        *cautions.on_procedure(request, stages, tests),
         *cautions.on_results(layout, decision),
         *accuracy_warnings(errors),
         *check_assumptions(layout.cells, used, n0),

@@ -10,14 +10,14 @@ from stagesvc.errors import InputError, LimitError
 from stagesvc.names import listing, quoted
 from stagesvc.stats.question import Procedure, Samples
 from stagesvc.stats.sizes import first_stage_variance, required_size
-from stagesvc.stats.spread.results import GroupResult, Plan
-from stagesvc.stats.spread.weights import (
+from stagesvc.stats.spread.deciding.weights import (
     FEWEST_VALUES,
     cut_short_n0,
     single_stage_weights,
     single_stage_z,
     two_stage_weights,
 )
+from stagesvc.stats.spread.results import GroupResult, Plan
 
 _LEAST_VARIANCE = 1e-290
 _LARGEST_MEAN = 1e290

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stagesvc.stats.sizes import required_size
-from stagesvc.stats.spread.weights import (
+from stagesvc.stats.spread.deciding.weights import (
     cut_short_n0,
     single_stage_weights,
     single_stage_z,

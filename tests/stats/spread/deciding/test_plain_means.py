@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stagesvc.stats.spread.decision import decide
+from stagesvc.stats.spread.deciding.decision import decide
 from stagesvc.stats.spread.projections import effect_spread
 from stagesvc.stats.spread.question import Spread
 from stagesvc.stats.spread.wording import widest_difference
