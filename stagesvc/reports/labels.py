@@ -14,6 +14,7 @@ LABELS = {
     "name": "Name",
     "group": "Group",
     "value": "Value",
+    "test": "Test",
     "sample": "Sample",
     "details": "Details",
     "new_name": "New name",
@@ -42,4 +43,4 @@ def _labelled(name: str, value: object) -> Markup:
     words = label if len(label) <= 2 else f"“{label}”"
     if isinstance(value, dict):
         value = "; ".join(f"{key} = {as_text(each)}" for key, each in value.items())
-    return escape(words if value in (None, True) else f"{words} {as_text(value)}")
+    return escape(words if value in (None, True) else f"{words} set to {as_text(value)}")

@@ -6,6 +6,7 @@ from itertools import groupby
 from stagesvc.experiments.archive import Archive, Replay
 from stagesvc.experiments.record.arrival import arrived_at_once, finished_data_advice
 from stagesvc.experiments.record.history import ids_of, narrate
+from stagesvc.experiments.record.screening import as_warnings
 from stagesvc.experiments.results import Observation
 from stagesvc.reports.charts.canvas import picture
 from stagesvc.reports.document import MOST_PRINTED_ROWS, render_document
@@ -46,6 +47,7 @@ def render_report(archive: Archive) -> str:
         plan=protocol.plan,
         decision=decision,
         changes=changes,
+        suspects=as_warnings(replay.status.suspects),
         recordings=recordings,
         arrived_at_once=at_once,
         advice=tuple(advice) if at_once and decision and not decision.cut_short else (),

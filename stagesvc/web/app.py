@@ -26,12 +26,13 @@ from stagesvc.reports import policies
 from stagesvc.reports.assets import Asset
 from stagesvc.web import sessions
 from stagesvc.web.error_pages import error_page
-from stagesvc.web.page_request import Page, PageRequest, Upload
+from stagesvc.web.page_request import LOGGED_ERROR, Page, PageRequest, Upload
 from stagesvc.web.pages import (
     amending,
     browsing,
     deciding,
     entry,
+    finished_data,
     housekeeping,
     importing,
     paired_entry,
@@ -51,6 +52,7 @@ def create_pages(service: LocalService) -> Starlette:
         *(Page(each.path, partial(_asset, each), None) for each in (PAGE_STYLE, ENTRY_SCRIPT)),
         *signing_in.PAGES,
         *planner.PAGES,
+        *finished_data.PAGES,
         *browsing.PAGES,
         *entry.PAGES,
         *paired_entry.PAGES,
@@ -116,6 +118,7 @@ async def _with_form(visit: PageRequest) -> PageRequest:
 
 
 def _error_page(visit: PageRequest, raised: Exception) -> Response:
+    visit.request.scope[LOGGED_ERROR] = raised
     if isinstance(raised, AuthenticationError):
         return signing_in.ask_for_token(visit, raised)
     return error_page(visit, _explained(visit, raised))
@@ -124,7 +127,6 @@ def _error_page(visit: PageRequest, raised: Exception) -> Response:
 def _explained(visit: PageRequest, error: Exception) -> StagesvcError:
     if isinstance(error, StorageError) and visit.identity is None:
         # Anyone may have asked, so the database's address stays out of the answer.
-        _logger.warning("%s", error)
         return type(error)("The database does not answer. The server's log says why.")
     if isinstance(error, StagesvcError):
         return error

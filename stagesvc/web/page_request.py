@@ -132,7 +132,8 @@ class PageRequest:
         **context: object,
     ) -> Response:
         """The page's notice is the one in the context, or else the one that is waiting."""
-        self.request.scope.setdefault(LOGGED_ERROR, error)
+        if error:
+            self.request.scope.setdefault(LOGGED_ERROR, error)
         notice = context.pop("notice", None)
         waiting = None if error or notice else notices.waiting(self.request)
         page = render(

@@ -9,6 +9,10 @@ LONG_NAME = "Reference_standard_lot_2031-A17-retained"
 INSTRUMENTS = {"groups": "Old\nNew\nSpare", "within": "2", "sd": "2", "budget": "150"}
 FACTORS = {"nitrogen": ["none", "100 kg/ha"], "variety": ["Early", "Mid", "Late", "Dwarf"]}
 TYPED = "Solvent 1\tSolvent 2\n96.4\t93.6\n97.1\t94.2\n95.8\t93.1\n"
+READ = ({"file": STAGE_ONE, "unit": "% destroyed"}, "Read the data")
+WHICH = ({"question": "which"}, "Answer it")
+WITHIN = ({"question": "within", "within": "3.5"}, "Answer it")
+PRINT = ({"your_name": "AB", "title": "Four solvents"}, "Open the report")
 
 # A path; then, for each form that is sent, what is typed and the button that is pressed.
 SCENES = {
@@ -23,6 +27,13 @@ SCENES = {
         "/plan?layout=factorial",
         ({"factors": "a = 1, 2\nb = 1, 2", "delta": "0.5", "delta_star": "1"}, "Show the plan"),
     ),
+    "data": ("/analyze",),
+    "data-differ": ("/analyze", READ, ({"question": "differ"}, "Answer it")),
+    "data-which": ("/analyze", READ, WHICH),
+    "data-within": ("/analyze", READ, WITHIN),
+    "analysis-differ": ("/analyze", READ, ({"question": "differ"}, "Answer it"), PRINT),
+    "analysis-which": ("/analyze", READ, WHICH, PRINT),
+    "analysis-within": ("/analyze", READ, WITHIN, PRINT),
     "progress": ("/experiments/open?budget=30",),
     "progress-factorial": ("/experiments/field",),
     "progress-paired": ("/experiments/paired",),

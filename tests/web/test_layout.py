@@ -1,5 +1,8 @@
 """Every page and report fits a phone, and passes axe-core's rules there and on a desk."""
 
+import base64
+import re
+
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
@@ -18,8 +21,25 @@ OUT_OF_SIGHT = """() => [...document.querySelectorAll("body *")].filter(each => 
     return each.getBoundingClientRect().right > edge + 1
         || (clips && each.scrollWidth > each.clientWidth + 1);
 }).map(each => each.outerHTML.slice(0, 120))"""
-CHART_SCALES = """() => Promise.all([...document.images].map(
-    image => image.decode().then(() => image.width / image.naturalWidth)))"""
+CHART_SCALES = """async () => {
+    await new Promise(requestAnimationFrame);  // by the second frame, each has chosen its drawing
+    await new Promise(requestAnimationFrame);
+    await Promise.all([...document.images].map(image => image.decode()));
+    return [...document.images].map(image => image.width / image.naturalWidth);
+}"""
+
+# Pairs of a chart's texts that run into each other, and texts that run off its edge.
+CLASHES = """() => {
+    const edge = document.querySelector("svg").getBoundingClientRect();
+    const texts = [...document.querySelectorAll("text")].map(
+        each => [each.textContent, each.getBoundingClientRect()]);
+    const meet = (a, b) => Math.min(a.right, b.right) > Math.max(a.left, b.left)
+        && Math.min(a.bottom, b.bottom) > Math.max(a.top, b.top) + 5;
+    return texts.flatMap(([text, box], at) => [
+        ...texts.slice(at + 1).filter(each => meet(box, each[1])).map(each => [text, each[0]]),
+        ...(box.left < edge.left - 1 || box.right > edge.right + 1 ? [[text, "the edge"]] : []),
+    ]);
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -51,6 +71,10 @@ def test_a_page_fits_and_is_accessible(stocked, tablet, scene):
     show(page, scene)
     assert page.locator("#problem").count() == (scene in ("not-found", "planner-refused"))
     check(page)
+    easel = page.context.new_page()
+    for drawing in re.findall(r"svg\+xml;base64,([^\"]*)", page.content()):
+        easel.set_content(base64.b64decode(drawing).decode())
+        assert easel.evaluate(CLASHES) == []
 
 
 @pytest.mark.slow

@@ -1,7 +1,9 @@
 """The planner, an experiment's pages, finalizing, and what goes wrong."""
 
 import json
+import sqlite3
 import statistics
+from contextlib import closing
 
 import pytest
 
@@ -181,3 +183,25 @@ def test_a_constant_first_stage_is_explained_on_every_page(site, client, study):
     site.lab.log(study, "Solvent 1", [95] * 15)
     for tab in ("", "enter", "report"):
         assert "are all equal" in visit(client, address(study, tab)).text
+
+
+def test_the_planner_offers_the_limit_first_and_says_what_alpha_is_in_each(client):
+    first, second = visit(client, "/plan"), visit(client, "/plan?question=spread")
+    assert "within" in first.fields and "Risk of a wrong “equivalent”, α" in first.text
+    assert "delta" in second.fields and "Risk of a wrong “different”, α" in second.text
+    refused = first.send(groups="3")
+    assert refused.status == 422 and "how far apart" in refused.text and "δ" not in refused.text
+
+
+def test_only_the_report_reads_the_decision(site, client, study):
+    site.lab.record(study, first([19, 29, 53, 16]))
+    site.lab.finalize(study)
+    with closing(sqlite3.connect(site.server.database)) as database, database:
+        own = "select id from experiments where name = ?"
+        database.execute(
+            f"update decisions set decision = '{{' where experiment_id = ({own})", [study]
+        )
+    for tab in [*TABS[:-2], "manage"]:
+        page = visit(client, address(study, tab))
+        assert page.status == 200 and "Different" in page.text
+    assert visit(client, address(study, "report")).status != 200

@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from stagesvc.reports.templating import address
+from tests.servers import running_server
 from tests.solvents import STAGE_ONE, rows
 
 
@@ -219,3 +220,20 @@ def test_a_value_typed_with_the_focus_elsewhere_is_logged(page, stored):
     page.keyboard.type("-9.5\n")
     wait_for_count(page, 1)
     assert stored() == [-9.5]
+
+
+@pytest.mark.slow
+def test_on_an_open_server_values_wait_for_the_persons_name(lab, tablet, tmp_path):
+    lab.create("open", groups=2, within=1)
+    with running_server(tmp_path / "lab.db") as server:
+        page = tablet(server.url)
+        page.goto(address("open", "enter"))
+        expect(field(page)).to_be_focused()
+        page.keyboard.type("98\n101\n")
+        assert held(page) == ["98", "101"]
+        page.get_by_label("Your name").fill("AB")
+        press(page, "Send them")
+        wait_for_count(page, 2)
+        expect(page.get_by_label("Your name")).to_have_count(0)
+        expect(page.get_by_role("banner")).to_contain_text("AB self-declared")
+    assert [entry.by for entry in lab.history("open").entries[1:]] == ["AB (self-declared)"] * 2

@@ -193,6 +193,7 @@ def test_a_suspect_value_stays_flagged_until_it_is_confirmed(site, client, study
     for tab in ("", "observations", "enter", "finalize"):
         page = visit(client, address(study, tab))
         assert "A value looks mistyped" in page.text and "meant as 96.44?" in page.text
+    assert "meant as 96.44?" in visit(client, address(study, "report")).text
     form = visit(client, address(study, "observations/1"))
     page = form.send(action="confirm")
     assert (

@@ -125,6 +125,7 @@ def test_a_large_study_has_a_small_report(lab, groups, sd):
     simulate_stages(lab, "large", sd=sd)
     source = lab.report("large")
     assert "middle half of the values" in source and len(source) < 800_000
+    assert ("too many to print" in source) == (lab.status("large").count > 2_000)
 
 
 @pytest.mark.slow
@@ -145,4 +146,22 @@ def test_a_pair_that_differs_under_the_verdict_equivalent_is_explained(lab):
         lab.log("close", group.name, [mean] * group.to_measure)
     assert lab.finalize("close").effects[0].verdict == "equivalent"
     text = Html(lab.report("close")).text
-    assert "they can find one although the verdict is not" in text and "a control" in text
+    assert "they can find one although the verdict is not" in text and "a (control)" in text
+
+
+def test_an_auditor_finds_the_objective_the_notes_and_every_raw_value(lab):
+    lab.create("audit", groups=["a", "b"], within=50, n0=3, objective="To <b>compare")
+    lab.log("audit", "a", 1.5, sample="S<1>", details={"bench": "2"})
+    lab.acting_as("other").import_file("audit", b"a,b\n2.5,7\n3.25,8\n9,6.5\n", filename="day.csv")
+    lab.correct("audit", 1, 1.75, reason="Misread")
+    lab.void("audit", 6, reason="Spilt")
+    lab.finalize("audit")
+    lab.note("audit", "Signed off late")
+    report = Html(lab.report("audit"))
+    assert "Objective. To <b>compare" in report.text and "Signed off late" in report.text
+    raw = re.sub(r"\d{4}-\d\d-\d\d", "DAY", report.text.partition("Id Sample Group Value Stage")[2])
+    assert raw.startswith(
+        f" Recorded on DAY by {lab.actor} 1 S<1> a bench: 2 1.5 1.75 1 corrected "
+        "Recorded on DAY by other, from day.csv 2 a 2.5 1 3 b 7 1 4 a 3.25 1 5 b 8 1 6 a 9 void "
+        "7 b 6.5 1 Sign-off"
+    )

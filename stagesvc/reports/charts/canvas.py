@@ -175,7 +175,7 @@ def _thin_out(figure: "Figure") -> None:
     for axes in figure.axes:
         axes.set_xlabel(textwrap.fill(axes.get_xlabel(), 32))
         if isinstance(locator := axes.xaxis.get_major_locator(), MaxNLocator):
-            locator.set_params(nbins=4)
+            locator.set_params(nbins=4, min_n_ticks=3)
 
 
 def drawable(name: str) -> str:

@@ -1,7 +1,7 @@
 """What the charts share: axes for numbers of any size, rows for names of any length, legends."""
 
 import math
-import textwrap
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -127,8 +127,17 @@ def margin_legend() -> dict[str, "Artist"]:
 def _in_two_lines(label: str) -> str:
     if sum(map(_breadth, label)) <= 13:
         return label
-    wrapped = (textwrap.wrap(label, width) for width in range(len(label) // 2, len(label) + 1))
-    return "\n".join(next(lines for lines in wrapped if len(lines) <= 2))
+    # Between two groups if possible, or else after a word or a level; and near the middle.
+    ends = (
+        [
+            found.end()
+            for found in re.finditer(mark, label)
+            if 0.25 < found.end() / len(label) < 0.75
+        ]
+        for mark in (" [−/] ", "[ /:_-]", ".")
+    )
+    end = min(next(filter(None, ends)), key=lambda at: abs(at - len(label) / 2))
+    return f"{label[:end].rstrip()}\n{label[end:]}"
 
 
 def _breadth(letter: str) -> float:

@@ -5,7 +5,15 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from stagesvc.number_formatting import at_most, figure, percent, with_unit
-from stagesvc.reports.charts.canvas import BLUE, COOL_TINT, INK, VERMILION, WARM_TINT, Chart
+from stagesvc.reports.charts.canvas import (
+    BLUE,
+    COOL_TINT,
+    INK,
+    VERMILION,
+    WARM_TINT,
+    Chart,
+    is_narrow,
+)
 from stagesvc.reports.charts.parts import Scale, add_legend, margin_legend, short_names
 from stagesvc.stats.forecasts import FirstStageOption, PowerCurve
 from stagesvc.stats.question import AnyPlan
@@ -31,12 +39,13 @@ def power_chart(plan: Plan, unit: str | None = None, spell: Callable[[str], str]
     is_factorial = plan.layout.is_factorial
 
     def draw(canvas: "FigureBase") -> None:
+        down, across = (len(effects), 1) if is_narrow(canvas) else (rows, columns)
         for place, (effect, curve) in enumerate(zip(effects, curves, strict=True)):
-            axes = canvas.add_subplot(rows, columns, place + 1)
+            axes = canvas.add_subplot(down, across, place + 1)
             _draw_curve(axes, effect, curve, unit, is_wide=columns == 1)
             if is_factorial:
                 axes.set_title(titles[place], pad=20)
-            if place % columns == 0:
+            if place % across == 0:
                 axes.set_ylabel("Chance of “different”")
         add_legend(canvas, margin_legend())
 
@@ -50,7 +59,8 @@ def power_chart(plan: Plan, unit: str | None = None, spell: Callable[[str], str]
     title = "Power against the true spread"
     if len(effects) < len(plan.effects):
         title += f", for {len(effects)} of {len(plan.effects)} effects"
-    return Chart(title, " ".join([f"{title}.", *sentences]), 1.2 + 2.1 * rows, draw)
+    description = " ".join([f"{title}.", *sentences])
+    return Chart(title, description, 1.2 + 2.1 * rows, draw, 1 + 2.4 * len(effects))
 
 
 def cost_chart(plan: AnyPlan) -> Chart | None:

@@ -6,7 +6,8 @@ from typing import Any, Protocol
 
 from stagesvc.experiments.archive import Replay
 from stagesvc.reports.charts.canvas import Chart
-from stagesvc.stats.question import AnyPlan
+from stagesvc.stats.layout import Layout
+from stagesvc.stats.question import AnyDecision, AnyPlan, Samples
 
 
 class QuestionReport(Protocol):
@@ -17,6 +18,9 @@ class QuestionReport(Protocol):
     def report_context(self, replay: Replay) -> dict[str, object]:
         """What its templates need beyond the record: `methods`, and the findings if decided."""
 
+    def findings(self, decision: Any, layout: Layout, samples: Samples) -> dict[str, object]:
+        """What its findings.html needs beyond `decision` and `layout`, with or without a plan."""
 
-def report_of(plan: AnyPlan) -> QuestionReport:
-    return import_module(f"{__name__}.{plan.question}")
+
+def report_of(result: AnyPlan | AnyDecision) -> QuestionReport:
+    return import_module(f"{__name__}.{result.question}")

@@ -17,7 +17,7 @@ def _form(visit: PageRequest, error: StagesvcError | None = None) -> Response:
 def _rename(visit: PageRequest) -> tuple[str, str]:
     name = visit.text("new_name") or ""
     status = visit.writer.rename(visit.name, name, idempotency_key=visit.key_for("rename", name))
-    return address(status.name), "The experiment is renamed. Its old address no longer works."
+    return address(status.name), f"The experiment is now called {quoted(status.name)}."
 
 
 def _archive(visit: PageRequest) -> tuple[str, str]:
