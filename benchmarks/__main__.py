@@ -5,11 +5,12 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for both sides of every ratio
 
-from benchmarks import calculations, commands, isolation, serving
+from benchmarks import calculations, commands, isolation, serving, small_first_stage
 
 BENCHMARKS = (
     calculations.exact_plan,
     calculations.many_groups,
+    small_first_stage.first_stage_of_two,
     commands.start_up,
     commands.plan_process,
     serving.http_logging,

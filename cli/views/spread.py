@@ -53,7 +53,8 @@ def show_conclusion(conclusion: Conclusion) -> None:
     for effect, statement in zip(conclusion.effects, conclusion.conclusions, strict=True):
         label = "Verdict" if len(conclusion.effects) == 1 else f"Verdict for {effect.name}"
         say(f"{label}: {effect.verdict}. {statement}", indent="  ")
-    say(in_flags(wording.OTHER_QUESTION))
+    say()
+    say(in_flags(f"{wording.SPREAD} {wording.OTHER_QUESTION}"))
     show_warnings(conclusion.warnings)
     if conclusion.rules == 1:
         say()

@@ -18,7 +18,7 @@ from stagesvc.stats.spread.results import (
     Pair,
     Plan,
 )
-from stagesvc.stats.spread.wording import SPREAD, widest_difference
+from stagesvc.stats.spread.wording import widest_difference
 
 
 class Table(NamedTuple):
@@ -183,12 +183,12 @@ def spreads(decision: Decision) -> Table:
             f"{interval} by the test": " to ".join(map(figure, effect.spread_interval))
             if is_informative(effect)
             else "none",
-            "δ": figure(effect.delta),
-            "δ*": figure(effect.delta_star),
+            "Negligible, δ": figure(effect.delta),
+            "To detect, δ*": figure(effect.delta_star),
         }
         for effect in decision.effects
     ]
-    notes = [SPREAD]
+    notes = []
     if decision.comparisons:
         notes.append(
             "The spread and its first interval come from the plain means. The test's interval "

@@ -116,11 +116,11 @@ class _Statement:
                 self._claim(claim, self.delta_star, "less", "more", risk),
                 self._between(f"more than {self.delta}, the spread that does not matter"),
                 f"A spread below {self.delta_star} still {self._allows(effect.delta_star)}.",
+                self._largest_seen(),
             ]
         return [
             f"The result for the {self.subject} is inconclusive: {self._obstacle()}.",
             self._plain_finding(),
-            f"A spread of {self.delta_star} {self._allows(effect.delta_star)}.",
         ]
 
     def _claim(self, claim: str, margin: str, side: str, other_side: str, risk: float) -> str:
@@ -149,7 +149,7 @@ class _Statement:
         if effect.guard == "too_noisy":
             return (
                 f"the data are too noisy to show that {self.spread} is less than "
-                f"{self.delta_star}, as they would usually fail to even if it were 0"
+                f"{self.delta_star}. Even a spread of 0 would usually fail that test"
             )
         if effect.guard == "contradicted":
             said, shown = (
@@ -169,13 +169,29 @@ class _Statement:
         )
 
     def _plain_finding(self) -> str | None:
-        interval = self.effect.plain_spread_interval
-        return interval and f"By the plain means, the spread lies {self._range(*interval)}."
+        if (interval := self.effect.plain_spread_interval) is None:
+            return None
+        return (
+            f"By the plain means, the spread lies {self._range(*interval)}. That "
+            f"{self._allows(interval[1])}, where δ* allows {self._widest(self.effect.delta_star)}."
+        )
+
+    def _largest_seen(self) -> str | None:
+        if not (pairs := self.decision.comparisons_within(self.effect.name)):
+            return None
+        largest = max(abs(pair.estimate) for pair in pairs)
+        if largest < 1e-9 * self.effect.delta_star:  # rounding error
+            largest = 0
+        return (
+            f"The largest difference between their means here is {with_unit(largest, self.unit)}."
+        )
 
     def _range(self, low: float, high: float) -> str:
         confidence = percent(1 - 2 * self.decision.alpha)
         return f"between {figure(low)} and {with_unit(high, self.unit)} ({confidence} confidence)"
 
     def _allows(self, spread: float) -> str:
-        widest = with_unit(widest_difference(self.layout, self.effect.name, spread), self.unit)
-        return f"allows {self.parts} to differ by up to {widest}"
+        return f"allows {self.parts} to differ by up to {self._widest(spread)}"
+
+    def _widest(self, spread: float) -> str:
+        return with_unit(widest_difference(self.layout, self.effect.name, spread), self.unit)

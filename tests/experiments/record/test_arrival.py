@@ -9,7 +9,7 @@ ADVICE = "`stagesvc analyze` and `stagesvc compare` use them all"
 VALUES = dict(zip("abc", np.random.default_rng(1).normal(50, 1, (3, 20)).tolist(), strict=True))
 
 
-@pytest.fixture(params=[{"delta": 1, "delta_star": 2}])
+@pytest.fixture(params=[{"delta": 1, "delta_star": 2}, {"within": 3}])
 def study(request, lab):
     lab.create("study", groups=[*VALUES], **request.param)
     return lab

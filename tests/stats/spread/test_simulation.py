@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import stagesvc
+from scripts.simulate_spread import Case, rates
 from stagesvc.errors import InputError
 from stagesvc.stats.spread.allocation import allocate
 from stagesvc.stats.spread.deciding.decision import decide
@@ -153,3 +154,16 @@ def test_wrong_keywords_are_refused(plan, changes, message):
 def test_too_much_work_is_refused():
     with pytest.raises(InputError, match="past the limit of 199 for this design"):
         simulate_study(plan_for(groups=500, n0=10_000), {"means": 0, "sd": 1, "runs": 200})
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("case", "cap"),
+    [(Case({"delta": 0.5}, [0.02, 0.02]), None), (Case({"n0": 4, "delta": 0.5}, [1, 1], 5), 10)],
+)
+def test_simulated_verdicts_have_both_guards(case, cap):
+    runs = 100_000
+    keywords = {"means": [-0.5, 0.5], "sd": case.sds, "cap": cap, "runs": runs}
+    (effect,) = simulate_study(case.plan(), keywords).effects
+    found = rates(case, 0.5, runs)
+    assert effect.inconclusive.rate == near(1 - found["different"] - found["equivalent"], runs / 2)
