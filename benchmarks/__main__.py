@@ -5,11 +5,13 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for both sides of every ratio
 
-from benchmarks import calculations, commands, isolation, serving, small_first_stage
+from benchmarks import calculations, commands, isolation, serving, small_first_stage, within
 
 BENCHMARKS = (
     calculations.exact_plan,
     calculations.many_groups,
+    within.within_plan,
+    within.within_measurements,
     small_first_stage.first_stage_of_two,
     commands.start_up,
     commands.plan_process,

@@ -18,17 +18,21 @@ class Figure:
     as_speed: bool = False
     """Whether the target is a least speed rather than a most time."""
     note: str = ""
+    counts: bool = False
+    """Whether the two figures are numbers of measurements rather than seconds."""
 
     def row(self) -> str:
         ratio = self.seconds / self.baseline_seconds
         if self.as_speed:
             ratio = 1 / ratio
         met = ratio >= self.target if self.as_speed else ratio <= self.target
+        shown = "{:.1f}".format if self.counts else _duration
+        quantity = "measurements" if self.counts else "speed" if self.as_speed else "time"
         cells = (
             self.work,
             self.baseline,
-            f"{_duration(self.seconds)} : {_duration(self.baseline_seconds)}{self.note}",
-            f"{figure(ratio, 3)}× the {'speed' if self.as_speed else 'time'}",
+            f"{shown(self.seconds)} : {shown(self.baseline_seconds)}{self.note}",
+            f"{figure(ratio, 3)}× the {quantity}",
             f"{'≥' if self.as_speed else '≤'} {self.target:g}×",
             "yes" if met else "**no**",
         )
