@@ -23,6 +23,8 @@ def _plan(**design: Any) -> None:
 
 def within_plan() -> Iterator[Figure]:
     for groups, words, design in (
+        (2, "one look", {}),
+        (2, "3 looks", {"looks": 3}),
         (4, "all pairs", {}),
         (4, "a control, 3 looks", {"control": "1", "looks": 3}),
         (500, "all pairs", {}),

@@ -147,7 +147,7 @@ def test_the_reports_own_figures_give_its_intervals(lab, paired):
     c = float(re.search(r"c = ([\d.]+)", section)[1])
     a, b, pair = (
         [float(cell) for cell in re.findall(r"<td[^>]*>([^<]+)", row)]
-        for row in re.findall(r'<th scope="row">.*?</tr>', section, re.DOTALL)
+        for row in re.findall(r'scope="row".*?</tr>', section, re.DOTALL)
     )
     h = np.sqrt(pair[1] / a[0] if paired else max(a[2] / a[0], b[2] / b[0]))
     assert np.exp(a[1] - b[1] + np.array([-c, c]) * h) == approx(comparison.interval, rel=1e-6)

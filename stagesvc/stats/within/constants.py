@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 
 import numpy as np
-from numpy.polynomial import Chebyshev
+from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 from scipy import special
 
@@ -21,8 +21,10 @@ from stagesvc.numerics.t_mixture import t_mixture
 _LEAST_WEIGHT = 1e-18
 # Below this range a crossing is certain, and above it far rarer than any level that is asked for.
 _BOUNDARIES = (-7.0, 9.0)
-_DEGREE = 55
+_PIECES, _TERMS = 5, 14
+_PIECE = (_BOUNDARIES[1] - _BOUNDARIES[0]) / _PIECES
 _DEVIATIONS = 7.5  # how far below 0 the motion is followed
+_LONGEST_STEP = 10.0  # from which it can still cross at the next look
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,10 @@ def crossing_chance(boundary: Floats, looks: int) -> Floats:
     at_one_look: Floats = special.ndtr(-boundary)
     if looks == 1:
         return at_one_look
-    return np.minimum(at_one_look * _inflation(looks)(np.clip(boundary, *_BOUNDARIES)), 1.0)
+    steps = (np.clip(boundary, *_BOUNDARIES) - _BOUNDARIES[0]) / _PIECE
+    pieces = np.minimum(steps.astype(int), _PIECES - 1)
+    inflation = polyval(steps - pieces, _inflation(looks)[:, pieces], tensor=False)
+    return np.minimum(at_one_look * np.asarray(inflation), 1.0)
 
 
 def clear_caches() -> None:
@@ -80,13 +85,16 @@ def _scales(df: int, paired: bool) -> tuple[Floats, Floats]:
 
 
 @cache
-def _inflation(looks: int) -> Chebyshev:
-    """G(b) over the normal tail, which rises smoothly from 1 to the number of looks."""
-    return Chebyshev.interpolate(
-        lambda boundaries: _by_recursion(boundaries, looks) / special.ndtr(-boundaries),
-        _DEGREE,
-        domain=_BOUNDARIES,
-    )
+def _inflation(looks: int) -> Floats:
+    """G(b) over the normal tail, which rises smoothly from 1 to the number of looks.
+
+    A column holds the coefficients of its polynomial on one piece of the range of b.
+    """
+    nodes = (1 + np.cos(math.pi * np.arange(0.5, _TERMS) / _TERMS)) / 2
+    boundaries = (_BOUNDARIES[0] + _PIECE * np.add.outer(nodes, np.arange(_PIECES))).ravel()
+    values = _by_recursion(boundaries, looks) / special.ndtr(-boundaries)
+    powers = np.vander(nodes, increasing=True)
+    return np.asarray(np.linalg.solve(powers, values.reshape(_TERMS, _PIECES)))
 
 
 def _by_recursion(boundaries: Floats, looks: int) -> Floats:
@@ -99,9 +107,10 @@ def _by_recursion(boundaries: Floats, looks: int) -> Floats:
     kernel = _normal_density(np.subtract.outer(distances, distances))
     masses = weights * _normal_density(np.subtract.outer(boundaries, distances))
     chance: Floats = special.ndtr(-boundaries)
+    near = slice(np.searchsorted(distances, _LONGEST_STEP))
     for look in range(1, looks):
         rise = boundaries[:, None] * (math.sqrt(look + 1) - math.sqrt(look))
-        chance += np.sum(masses * special.ndtr(-distances - rise), axis=1)
+        chance += np.sum(masses[:, near] * special.ndtr(-distances[near] - rise), axis=1)
         tilt = np.exp(rise * distances)
         masses = (masses / tilt) @ kernel * tilt * np.exp(-(rise**2) / 2) * weights
     return chance

@@ -5,6 +5,7 @@ lie in the worst pattern.
 """
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass
 from typing import Self
 
@@ -83,7 +84,7 @@ class PowerLaw:
         if high <= low:
             return 0.0
         shift = difference / unit
-        if self.paired:
+        if self.paired or self.groups == 2:
             chance = self._by_bonferroni(low, high, shift)
         elif self.has_control:
             chance = self._against_control(low, high, shift)
@@ -128,17 +129,23 @@ class PowerLaw:
         masses = weights * t_density(self.df, x)
         kept = masses > _NEGLIGIBLE / len(x)
         above, below = (self._log_between(x[kept] + start, x[kept] + end) for start, end in ends)
-        m = np.arange(self.groups)[:, None]
-        return float(np.min(_exp(m * above + (self.groups - 1 - m) * below) @ masses[kept]))
+
+        def chance(m: int) -> float:
+            return float(_exp(m * above + (self.groups - 1 - m) * below) @ masses[kept])
+
+        # A sum of exponentials in m is convex, so its least value is where it first stops falling.
+        ms = range(self.groups - 1)
+        return chance(bisect_left(ms, True, key=lambda m: chance(m + 1) >= chance(m)))
 
     def _by_bonferroni(self, low: float, high: float, shift: float) -> float:
-        def failure(mean: float) -> float:
-            return float(special.stdtr(self.df, mean - high) + special.stdtr(self.df, low - mean))
-
+        """The comparisons' chances of failing, added up. For two groups that is exact."""
+        means = np.array([shift, -shift, 0])
+        tails = Pivot(self.df, self.paired).tail([high - means, means - low])
+        above, below, level = map(float, tails.sum(axis=0))
         if self.has_control:
-            return 1 - (self.groups - 1) * max(failure(shift), failure(-shift))
+            return 1 - (self.groups - 1) * max(above, below)
         apart = (self.groups // 2) * ((self.groups + 1) // 2)
-        return 1 - apart * failure(shift) - (math.comb(self.groups, 2) - apart) * failure(0)
+        return 1 - apart * above - (math.comb(self.groups, 2) - apart) * level
 
     def _rule(self, *turns: float) -> tuple[Floats, Floats]:
         reach = -float(special.stdtrit(self.df, _NEGLIGIBLE))

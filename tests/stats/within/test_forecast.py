@@ -78,9 +78,9 @@ def test_a_plan_with_looks_gives_the_sizes_for_equal_and_distant_groups_and_the_
 
 
 def test_looks_are_suggested_only_if_they_save_fifteen_percent():
-    noisy, modest = (stagesvc.plan(**THREE, sd=sd) for sd in (4, 1.5))
+    noisy, modest = (stagesvc.plan(**THREE, sd=sd) for sd in (4, 1.4))
     assert "With `looks=3`" in sentences(noisy)[1] and "25% fewer" in sentences(noisy)[1]
-    with_looks = stagesvc.plan(**THREE, sd=1.5, looks=3).expected.total
+    with_looks = stagesvc.plan(**THREE, sd=1.4, looks=3).expected.total
     assert 0.85 < with_looks / modest.expected.total < 1 and modest.expected.looks is None
     assert stagesvc.plan(**{**THREE, "n0": 4}, sd=4).expected.looks is None
 

@@ -50,7 +50,10 @@ class WithinCosting(Costing):
         return self if self.plan.looks > 1 else self.sizes
 
     def means(self, z: float) -> Floats:
-        return self._if_equal.mean_sizes
+        """Groups that are alike share one figure, so that simulation noise sets none apart."""
+        is_control = [name == self.plan.control for name in self.plan.layout.cells]
+        kinds = np.unique(np.where(is_control, 0, self._guess.sds), return_inverse=True)[1]
+        return (np.bincount(kinds, self._if_equal.mean_sizes) / np.bincount(kinds))[kinds]
 
     def total(self, z: float, costs: Floats) -> Law:
         doubt = self._guess.doubt(costs, self._runs)
@@ -64,7 +67,7 @@ class WithinCosting(Costing):
             return expected
         other = self._replanned(looks=1 if plan.looks > 1 else SUGGESTED_LOOKS)
         several, single = (self, other) if plan.looks > 1 else (other, self)
-        equal = math.fsum(several._if_equal.mean_sizes)
+        equal = math.fsum(several.means(several.plan.z))
         one_look = math.fsum(single.sizes.means(single.plan.z))
         if single is self and equal > (1 - LEAST_SAVING) * one_look:
             return expected
