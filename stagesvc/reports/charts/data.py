@@ -86,10 +86,10 @@ def data_chart(
         add_legend(canvas, legend)
 
     description = (
-        f"The {counted(sum(map(len, samples)), 'observation')} of {len(groups):,} groups by "
-        "stage, with each group's mean. The table of groups has the figures."
+        f"The {counted(sum(map(len, samples)), 'observation')} of {len(groups):,} groups"
+        f"{' by stage' * bool(n0)}, with each group's mean. The table of groups has the figures."
     )
-    return Chart("The data by group and stage", description, rows_height(len(groups), 0.5), draw)
+    return Chart("The data by group" + " and stage" * bool(n0), description, rows_height(len(groups), 0.5), draw)
 
 
 def interaction_charts(

@@ -87,7 +87,7 @@ def power_chart(
         axes.axvline(limit, color=BLUE, lw=1.2, ls="--")
         legend = {"Assumed": axes.axvspan(start, assumed, color=COOL_TINT, lw=0, zorder=0)}
         for at, chance, words, side, offset in (
-            (assumed, plan.power, percent(plan.power), "left", (8, 0)),
+            (assumed, plan.power, percent(plan.power), "left", (8, 3)),
             (limit, plan.alpha, f"at most {percent(plan.alpha)}", "right", (-6, 10)),
         ):
             axes.plot(at, chance, "o", color=INK, ms=5.5, clip_on=False)

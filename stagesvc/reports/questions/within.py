@@ -80,7 +80,7 @@ def _methods(plan: WithinPlan, protocol: Protocol, decision: WithinDecision | No
     sentences = [
         f"The {means} of {plan.layout.size:,} groups {were} compared {against} by "
         f"{'one-sided tests' if None in plan.limits else 'two one-sided tests'} at level "
-        f"α = {plan.alpha:g}, with two-stage sampling (Stein, 1945), to establish that "
+        f"α = {plan.alpha:g}, with two-stage sampling (Stein, 1945), to test whether "
         f"{wording.claim(plan, protocol.unit)}.",
         f"The procedure assumes independent {'samples' if plan.paired else 'observations'} and "
         f"normally distributed {values}, and allows unknown, unequal variances.",

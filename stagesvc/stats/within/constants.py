@@ -63,7 +63,7 @@ def crossing_chance(boundary: Floats, looks: int) -> Floats:
     steps = (np.clip(boundary, *_BOUNDARIES) - _BOUNDARIES[0]) / _PIECE
     pieces = np.minimum(steps.astype(int), _PIECES - 1)
     inflation = polyval(steps - pieces, _inflation(looks)[:, pieces], tensor=False)
-    return np.minimum(at_one_look * np.asarray(inflation), 1.0)
+    return np.asarray(np.minimum(at_one_look * inflation, 1.0))
 
 
 def clear_caches() -> None:

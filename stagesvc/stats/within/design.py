@@ -35,6 +35,7 @@ _ASSUMED_SHARE = 0.25
 _SYMMETRY = 1e-9
 _WIDEST_ASYMMETRY = 1e6
 _BETWEEN_LIMITS = re.compile(r"\s+to\s+|\s*[,;]\s*|(?<=[\d%f])\s+(?!%)")
+_DASH = re.compile(r"(?<=[\d%])\s*[-–]\s*")
 _SCOPE = "For a limit on pairs"
 _within = partial(Setting, section="Every pair within a limit")
 
@@ -175,7 +176,7 @@ def allows_looks(n0: int, alpha: float) -> bool:
 def _limits(given: object, key: str) -> Limits:
     is_ratio = key == "within_ratio"
     if isinstance(given, str):
-        given = _BETWEEN_LIMITS.split(given.strip().removeprefix("±"))
+        given = _parts(given, is_ratio)
     members = [given] if isinstance(given, numbers.Number) else checks.items(given, key)
     if len(members) == 1:
         limit = _number(members[0], key, is_ratio)
@@ -206,6 +207,20 @@ def _limits(given: object, key: str) -> Limits:
             field=key,
         )
     return lower, upper
+
+
+def _parts(text: str, is_ratio: bool) -> list[str]:
+    """Ratios may be written as they are said: "80 to 125%", or "80–125%"."""
+    text = text.strip().removeprefix("±")
+    parts = _BETWEEN_LIMITS.split(_DASH.sub(",", text) if is_ratio else text)
+    if is_ratio and text.endswith("%"):
+        if re.fullmatch(r"0?\.\d+", parts[0]):
+            raise InputError(
+                "Give the ends of `within_ratio` both as percentages, or both as ratios.",
+                field="within_ratio",
+            )
+        return [part + "%" * part[-1:].isdigit() for part in parts]
+    return parts
 
 
 def _is_open(member: object, end: str) -> bool:

@@ -109,33 +109,42 @@ def figures(criterion: Criterion, comparison: WithinComparison) -> tuple[str, st
 
     def shown(value: float) -> str:
         if criterion.on_log_scale:
-            return f"{to_scale(100 * value, 100 * min(scale, 0.5))}%"
+            return f"{to_scale(100 * value, 100 * min(scale, 1))}%"
         return to_scale(value, scale)
 
     if comparison.interval is None or (p := comparison.p_equivalence) is None:
         return shown(comparison.estimate), "none", "none"
     interval = " to ".join(map(shown, comparison.interval))
-    return shown(comparison.estimate), interval, p_value(p, p <= SMALLEST_P)
+    chance = "> 0.999" if p > 0.999 else p_value(p, p <= SMALLEST_P)
+    return shown(comparison.estimate), interval, chance
 
 
 def statement(decision: WithinDecision) -> str:
     unit, counts = decision.unit, decision.counts
-    asserted = claim(decision, unit)
     bound = "at most" if decision.procedure == "two_stage" or decision.paired else "at most about"
-    rate = f"this verdict would come {bound} {percent(decision.alpha)} of the time"
+    proviso = ", provided that the values did not prompt the early end" * decision.cut_short
+    rate = f"this verdict would come {bound} {percent(decision.alpha)} of the time{proviso}"
     if decision.verdict == "equivalent":
-        return f"The data show that {asserted}. Were that not so, {rate}."
+        return f"The data show that {claim(decision, unit)}. Were that not so, {rate}."
+    inside = _inside(decision, unit)
     if decision.verdict == "different":
         return (
-            f"It is not true that {asserted}: {_named(decision, counts.different)} "
-            f"{'is' if counts.different == 1 else 'are'} clearly outside the "
-            f"limit{'s' * (None not in decision.limits)}. Were it true, {rate}."
+            f"The data show that {_named(decision, counts.different)} "
+            f"{'is' if counts.different == 1 else 'are'} not {inside}. Were every true "
+            f"{decision.scale} {inside}, {rate}."
         )
-    passed = f"; the other {counted(counts.equivalent, 'comparison')} passed".replace(" 1 ", " ")
+    if counts.total == 1:
+        return f"The data do not settle whether {_named(decision, 1)} is truly {inside}."
+    others = f"{counts.equivalent:,} comparisons" if counts.equivalent > 1 else "comparison"
+    passed = f"; the other {others} passed" * bool(counts.equivalent)
     return (
-        f"The data show neither that {asserted} nor the opposite. The verdict is held up by "
-        f"{_named(decision, counts.inconclusive)}{passed * bool(counts.equivalent)}."
+        f"The data do not settle whether every {decision.scale} is {inside}. The verdict is held "
+        f"up by {_named(decision, counts.inconclusive)}{passed}."
     )
+
+
+def _inside(criterion: Criterion, unit: str | None) -> str:
+    return "within " * (None not in criterion.limits) + limits_in_words(criterion, unit)
 
 
 def result(comparison: WithinComparison) -> str:
@@ -148,10 +157,10 @@ def interval_name(decision: WithinDecision) -> str:
 
 def key_to_results(decision: WithinDecision, shown: int) -> str:
     counts = decision.counts
-    limits = limits_in_words(decision, decision.unit)
     key = (
-        f"A comparison passes if its whole interval is {'within ' * (None not in decision.limits)}"
-        f"{limits}, fails if it is clearly outside, and is otherwise undecided."
+        f"A comparison passes if its whole interval is {_inside(decision, decision.unit)}, fails "
+        "if it is clearly outside, and is otherwise undecided. The limit is on means, not on "
+        "single values."
     )
     if shown == counts.total:
         return key
@@ -180,7 +189,9 @@ def worst(decision: WithinDecision, most: int) -> Sequence[WithinComparison]:
 
 
 def _scale(criterion: Criterion, comparison: WithinComparison) -> float:
-    return min(criterion.nearer_bound, 10 * comparison.constant * comparison.h or math.inf)
+    """The limit, unless the interval is wider than that or far narrower."""
+    reach = comparison.constant * comparison.h
+    return min(max(criterion.nearer_bound, reach), 10 * reach or math.inf)
 
 
 def _worst_first(decision: WithinDecision) -> list[WithinComparison]:

@@ -83,7 +83,7 @@ def test_ratios_are_of_geometric_means_against_the_control():
     assert decision.comparisons[0].interval == approx(np.exp([0.1 - half, 0.1 + half]))
     group, values = decision.groups[2], np.exp(logs[2])
     assert (group.mean, group.sd) == approx((stats.gmean(values), stats.gstd(values)))
-    assert "B / Ref (245.96%) is clearly outside" in decision.conclusions[0]
+    assert "B / Ref (245.96%) is not within 80% to 125%" in decision.conclusions[0]
 
 
 def test_an_open_end_passes_any_difference_on_its_side():

@@ -19,6 +19,7 @@ def plan(**design):
         ("within", ["-inf,1", "−∞, 1", (None, 1), (-math.inf, 1)], (None, 1)),
         ("within", ["-1,inf", "-1 +Infinity", (-1, None), (-1, math.inf)], (-1, None)),
         ("within_ratio", [1.25, "125%", "80%,125%", "80 %, 125 %", "80% 125%"], (0.8, 1.25)),
+        ("within_ratio", ["80 to 125%", "80,125%", "80-125%", "80% – 125%", "8e-1,1.25"], (0.8, 1.25)),
         ("within_ratio", ["0,1.05", (None, 1.05), (0, "105%")], (None, 1.05)),
     ],
 )
@@ -75,6 +76,7 @@ def test_limits_that_are_symmetric_to_nine_places_need_no_control():
         ({"within": (-1, 1e9), "control": "A"}, "within", "Leave it open"),
         ({"within_ratio": "90%,110%"}, "within_ratio", "`within_ratio=1.1`, which is 0.9091 to"),
         ({"within_ratio": "5%"}, "within_ratio", "give 1.05"),
+        ({"within_ratio": "0.8,125%", "control": "A"}, "within_ratio", "both as percentages"),
         ({"within_ratio": (80, 125)}, "within_ratio", "lower limit below 1"),
         ({"within_ratio": (-1, 2)}, "within_ratio", "lower limit below 1"),
         ({"within": 2, "assume": 2}, "assume", "between -2 and 2"),
