@@ -46,7 +46,7 @@ def test_the_solvents(service, name, tmp_path):
 
 def test_the_probes(service, name, tmp_path):
     service.create(name, groups=["P1", "P281", "P283", "P2062", "P2362"], within=0.1, paired=True)
-    service.import_file(name, PROBES)
+    service.import_file(name, PROBES, sample_column="sample")
     assert {group.required for group in service.status(name).groups} == {17}
     decision = service.finalize(name)
     assert decision.verdict == "equivalent"
@@ -152,3 +152,11 @@ def test_the_reports_own_figures_give_its_intervals(lab, paired):
     h = np.sqrt(pair[1] / a[0] if paired else max(a[2] / a[0], b[2] / b[0]))
     assert np.exp(a[1] - b[1] + np.array([-c, c]) * h) == approx(comparison.interval, rel=1e-6)
     assert a[1] == approx(np.log(values[: int(a[0]), 0]).mean(), abs=1e-7)
+
+
+def test_a_change_after_a_look_qualifies_the_verdicts_own_sentence(lab):
+    lab.create("study", groups=2, n0=5, within=1, looks=2)
+    lab.record("study", [(group, value) for group in "12" for value in (0.1, 0.3, 0.2, 0, 0.4)])
+    lab.correct("study", 1, 0.15, reason="misread")
+    assert lab.finalize("study").conclusions[0].endswith("this rate may not hold.")
+    assert lab.verify("study").verified

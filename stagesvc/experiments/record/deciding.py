@@ -59,7 +59,15 @@ def weigh(evidence: Evidence, progress: Progress) -> AnyDecision:
     except InputError as error:
         # The request is sound; it is the experiment that is not far enough along.
         raise ConflictError(error.message) from error
+    if _undoes_a_look(evidence) and decision.verdict != "inconclusive":
+        proviso = "A change to values that a look had judged means that this rate may not hold."
+        conclusions = tuple(f"{each} {proviso}" for each in decision.conclusions)
+        decision = replace(decision, conclusions=conclusions)
     return replace(decision, warnings=(*decision.warnings, *_on_the_record(evidence)))
+
+
+def _undoes_a_look(evidence: Evidence) -> bool:
+    return any(entry.amendment and entry.amendment.after_a_look for entry in evidence.amendments)
 
 
 def _on_the_record(evidence: Evidence) -> Iterator[str]:
@@ -70,7 +78,7 @@ def _on_the_record(evidence: Evidence) -> Iterator[str]:
             f"The first stage of {listing(list(touched))} was changed by a correction or a void. "
             "The history has the reasons, and what that did to the required size."
         )
-    if any(change.after_a_look for change in changes):
+    if _undoes_a_look(evidence):
         yield (
             "A value was corrected or voided after a look had been judged, and the looks were "
             "judged again. The chance of a wrong verdict is no longer guaranteed."

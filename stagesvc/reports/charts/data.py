@@ -89,7 +89,12 @@ def data_chart(
         f"The {counted(sum(map(len, samples)), 'observation')} of {len(groups):,} groups"
         f"{' by stage' * bool(n0)}, with each group's mean. The table of groups has the figures."
     )
-    return Chart("The data by group" + " and stage" * bool(n0), description, rows_height(len(groups), 0.5), draw)
+    return Chart(
+        "The data by group" + " and stage" * bool(n0),
+        description,
+        rows_height(len(groups), 0.5),
+        draw,
+    )
 
 
 def interaction_charts(

@@ -57,7 +57,7 @@ def _sentences(plan: AnyPlan, expected: Expected) -> Iterator[str]:
 def _on_looks(plan: AnyPlan, looks: LooksForecast) -> str:
     others = (
         f"If one group is off by twice the limit, expect about {whole(looks.far_apart)}. A study "
-        f"that runs to its last look, as one near the limit will, takes about "
+        f"that runs to its last look, as most near the limit do, takes about "
         f"{whole(looks.largest)} (nine in ten at most {size(looks.largest_p90)})"
     )
     if plan.looks > 1:

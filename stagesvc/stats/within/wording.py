@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from stagesvc.names import counted, listing, quoted
+from stagesvc.names import listing, quoted
 from stagesvc.number_formatting import figure, p_value, percent, to_scale
 from stagesvc.stats.within.criterion import Criterion
 from stagesvc.stats.within.results import (
