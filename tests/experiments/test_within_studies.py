@@ -87,7 +87,7 @@ def test_a_study_cut_short_in_its_first_stage(service, name, tmp_path):
     [
         {"groups": 3, "within": (-np.inf, 2), "control": "1", "sd": 3, "budget": 99, "looks": 2},
         {"within_ratio": "80%,125%", "pilot": solvents.STAGE_ONE},
-        {"within": 0.1, "paired": True, "pilot": PROBES},
+        {"within": 0.1, "paired": True, "pilot": {"A": [5.0, 7.1, 9.3], "B": [5.1, 7.0, 9.5]}},
     ],
 )
 def test_plans_are_the_same_by_every_service(service, design):
