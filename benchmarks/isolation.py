@@ -2,14 +2,15 @@
 
 import itertools
 import json
+import multiprocessing
 import sqlite3
 import tempfile
-import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, suppress
 from functools import partial
+from multiprocessing.connection import Connection
 from pathlib import Path
 
 import httpx
@@ -22,7 +23,7 @@ from tests.databases import empty_database, locked
 from tests.http.jobs import HUGE_GRID
 from tests.servers import Server, running_server
 
-_PAUSE = 0.02
+_PAUSE = 0.04
 _SECONDS = 4
 _ROWS = 1_000_000
 _ONE_VALUE = {"observations": [{"group": "A", "value": 100.5}]}
@@ -54,26 +55,37 @@ def isolation() -> Iterator[Figure]:
 
 
 def _waits_during(load: Load, server: Server) -> list[float]:
-    """A log is due 50 times a second, and waits from when it was due: a stall counts in full."""
-    waits, done = [], threading.Event()
+    """The logs come from a process of their own, which the load's client cannot hold up."""
+    context = multiprocessing.get_context("spawn")
+    pipe, far_end = context.Pipe()
+    logger = context.Process(target=_log_until_told, args=(server.url, far_end), daemon=True)
+    logger.start()
+    far_end.close()
+    pipe.recv()
+    load()
+    pipe.send("stop")
+    return pipe.recv()
 
-    def log() -> None:
-        start = time.perf_counter()
-        with server.http() as http:
-            for due in itertools.count(start, _PAUSE):
-                if due > time.perf_counter() and done.wait(due - time.perf_counter()):
-                    return
-                http.post(f"{_API}/bystander/observations", json=_ONE_VALUE).raise_for_status()
-                waits.append(time.perf_counter() - due)
 
-    with ThreadPoolExecutor(1) as thread:
-        logging = thread.submit(log)
-        try:
-            load()
-        finally:
-            done.set()
-        logging.result()
-    return waits
+def _log_until_told(url: str, pipe: Connection) -> None:
+    """A log is due 25 times a second, and waits from when it was due: a stall counts in full."""
+
+    def log(due: float) -> float:
+        http.post(f"{_API}/bystander/observations", json=_ONE_VALUE).raise_for_status()
+        return time.perf_counter() - due
+
+    with (
+        httpx.Client(base_url=url, timeout=120, trust_env=False) as http,
+        ThreadPoolExecutor(4) as threads,
+    ):
+        log(0)
+        pipe.send("ready")
+        logs = []
+        for due in itertools.count(time.perf_counter(), _PAUSE):
+            if pipe.poll(max(due - time.perf_counter(), 0)):
+                break
+            logs.append(threads.submit(log, due))
+        pipe.send([each.result() for each in logs])
 
 
 def _at_once(count: int, work: Callable[[], httpx.Response]) -> None:

@@ -42,6 +42,11 @@ def sheet_page(name: str, service: LocalService) -> str:
     return render_run_sheet(service.sheet(name))
 
 
+def finalize(name: str, cut_short: bool, reason: str | None, service: LocalService) -> None:
+    """The decision can be large, so it stays in the worker."""
+    service.finalize(name, cut_short=cut_short, reason=reason)
+
+
 def add_demos(service: LocalService) -> None:
     for name, demo in demos.DEMOS.items():
         with suppress(ConflictError):  # the button was pressed twice

@@ -1,5 +1,6 @@
 """The application: the API, its description, the checks, the metrics and the pages."""
 
+import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 
@@ -34,6 +35,7 @@ from stagesvc.web.app import create_pages
 from stagesvc.web.sessions import secret_of
 
 _WAITING_WRITERS = 400
+_SWITCH_SECONDS = 0.0005
 _OPEN_PATHS = ("/health", "/ready")
 _ROOT_PATHS = (*_OPEN_PATHS, "/metrics", "/openapi.json", *VIEWER_PATHS)
 
@@ -47,6 +49,9 @@ def create_app(location: str | None, capacity: Capacity | None = None) -> Starle
         # Each computation and each waiting writer holds a thread; others keep all the usual ones.
         threads = anyio.to_thread.current_default_thread_limiter()
         threads.total_tokens += capacity.slots + 1 + 2 * capacity.queue + _WAITING_WRITERS
+        # A `log` gives up the interpreter at each query. At the usual 5 ms, one thread that is
+        # busy with a long page would make it wait that long dozens of times.
+        sys.setswitchinterval(_SWITCH_SECONDS)
         with service:
             with suppress(UnavailableError):
                 service.tokens()  # opens the database, so that its loss is noticed from now on

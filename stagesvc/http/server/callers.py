@@ -10,6 +10,8 @@ from stagesvc.http.protocol import RESTORE_PATH
 from stagesvc.http.server.workers import CALLER, Caller
 
 _LINGER_SECONDS = 10
+_PIECE = 256 * 1024
+_BODY = "http.response.body"
 
 
 class Attending:
@@ -44,24 +46,24 @@ class Attending:
             leaving = leaving or asyncio.run_coroutine_threadsafe(until_gone(), loop)
             return leaving.done()
 
-        async def lingering_send(message: Message) -> None:
-            if (
-                is_unread
-                and message["type"] == "http.response.body"
-                and not message.get("more_body")
-            ):
-                await send({**message, "more_body": True})
+        async def careful_send(message: Message) -> None:
+            body, is_last = message.get("body", b""), not message.get("more_body")
+            if message["type"] != _BODY or (len(body) <= _PIECE and not (is_unread and is_last)):
+                await send(message)
+                return
+            for start in range(0, len(body), _PIECE):  # or each layer below would copy it whole
+                await send({"type": _BODY, "body": body[start : start + _PIECE], "more_body": True})
+            if is_last:
                 with suppress(TimeoutError):
                     async with asyncio.timeout(_LINGER_SECONDS):
                         while is_unread:
                             await watched_receive()
-                message = {"type": "http.response.body"}
-            await send(message)
+                await send({"type": _BODY})
 
         path = scope["path"]
         CALLER.set(Caller(has_left, "/experiments" in path or path.endswith(RESTORE_PATH)))
         try:
-            await self._app(scope, watched_receive, lingering_send)
+            await self._app(scope, watched_receive, careful_send)
         finally:
             if leaving:
                 leaving.cancel()

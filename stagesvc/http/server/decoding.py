@@ -34,10 +34,7 @@ def from_json(content: bytes, shape: type) -> dict[str, Any]:
     """An empty body is an empty object. A null field is left out."""
     is_large = len(content) > _LARGE_BODY
     if is_large and sum(map(content.count, b"{[,")) > _MOST_PARTS:
-        raise LimitError(
-            f"The request holds more than {limits.MAX_OBSERVATIONS:,} observations can need. "
-            "Send fewer."
-        )
+        raise _too_many()
     hook = _compact if is_large and "observations" in shape.__annotations__ else _without_repeats
     try:
         given = json.loads(content, object_pairs_hook=hook) if content.strip() else {}
@@ -78,7 +75,10 @@ def _checked(given: Mapping[str, object], shape: type) -> dict[str, Any]:
                 field=key,
             )
     if "observations" in request:
-        for observation in checks.items(request["observations"], "observations"):
+        observations = checks.items(request["observations"], "observations")
+        if len(observations) > limits.MAX_OBSERVATIONS:
+            raise _too_many()
+        for observation in observations:
             if isinstance(observation, dict):
                 checks.keywords(observation, NewObservation.__annotations__)
                 _require(observation, NewObservation)
@@ -108,6 +108,13 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
     if len(found) < len(pairs):
         raise _given_twice(Counter(key for key, _ in pairs).most_common(1)[0][0])
     return found
+
+
+def _too_many() -> LimitError:
+    return LimitError(
+        f"The request holds more than an experiment's limit of {limits.MAX_OBSERVATIONS:,} "
+        "observations. Send fewer."
+    )
 
 
 def _given_twice(key: str) -> InputError:

@@ -1,9 +1,12 @@
 """Finalizing, after a look at what it costs in power; and the report."""
 
+from functools import partial
+
 from starlette.responses import Response
 
 from stagesvc.errors import ConflictError, StagesvcError
 from stagesvc.reports.templating import address
+from stagesvc.web import jobs
 from stagesvc.web.downloads import download, show_document
 from stagesvc.web.page_request import REFUSALS, Page, PageRequest
 
@@ -23,7 +26,8 @@ def _finalize(visit: PageRequest) -> Response:
     cut_short = bool(visit.text("cut_short"))
     try:
         # No key is needed: finalizing again returns the same decision.
-        visit.writer.finalize(visit.name, cut_short=cut_short, reason=visit.text("reason"))
+        job = partial(jobs.finalize, visit.name, cut_short, visit.text("reason"))
+        visit.compute(job, visit.writer)
     except REFUSALS as refusal:
         return _confirmation(visit, refusal)
     return visit.go_to(address(visit.name, "report"))

@@ -1,3 +1,4 @@
+import os
 import re
 import socket
 import subprocess
@@ -255,3 +256,24 @@ def test_an_answer_may_gain_a_field_but_an_export_is_read_whole_or_not_at_all(se
         assert client.status(trial).name == trial
         with pytest.raises(errors.StagesvcError, match=r"cannot read its answer.*tilt"):
             client.export(trial)
+
+
+@pytest.mark.parametrize(
+    ("variable", "value"),
+    [
+        ("ALL_PROXY", "socks5://ann:hunter2@127.0.0.1:{port}"),
+        ("HTTPS_PROXY", "gopher://ann:hunter2@127.0.0.1:{port}"),
+        ("HTTPS_PROXY", "http://ann:hunter2@127.0.0.1:port"),
+        ("SSL_CERT_FILE", "{folder}/absent.pem"),
+        ("SSL_CERT_FILE", "{folder}"),
+    ],
+)
+def test_an_unusable_setting_of_the_environment_is_named(monkeypatch, tmp_path, variable, value):
+    for name in [each for each in os.environ if each.lower().endswith("_proxy")]:
+        monkeypatch.delenv(name)
+    monkeypatch.setitem(sys.modules, "socksio", None)
+    with own_port(listening=False) as port:
+        monkeypatch.setenv(variable, value.format(port=port, folder=tmp_path))
+        with pytest.raises(errors.InputError, match=variable) as caught:
+            Client(f"https://127.0.0.1:{port}")
+    assert "hunter2" not in f"{caught.value} {caught.value.__cause__}"

@@ -73,10 +73,11 @@ def test_every_route_asks_for_its_role(guarded, role):
 
 
 @pytest.mark.parametrize("token", [None, "stg_wrong"])
-def test_only_health_is_open(guarded, token):
+def test_only_the_checks_are_open(guarded, token):
     with guarded.http(token) as http:
         assert http.get("/health").json()["status"] == "ok"
-        for path in ("/docs", "/openapi.json", "/api/v1/nothing", "/api/v1/plans"):
+        assert http.get("/ready").json()["status"] == "ok"
+        for path in ("/docs", "/metrics", "/openapi.json", "/api/v1/nothing", "/api/v1/plans"):
             response = http.get(path)
             assert (response.status_code, response.headers["www-authenticate"]) == (401, "Bearer")
         assert "trial" not in http.get("/", follow_redirects=True).text

@@ -3,11 +3,13 @@
 import itertools
 import json
 import random
+import sqlite3
 import subprocess
 import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from urllib.parse import parse_qs, urlsplit
 
 import psycopg
@@ -208,3 +210,41 @@ def test_a_write_racing_with_finalize_is_in_the_decision_or_refused(database):
             assert sum(group.count for group in decision.groups) == acknowledged
             assert client.status(name).count == acknowledged
             assert client.verify(name).verified
+
+
+def test_a_backup_made_during_writes_is_a_way_back(tmp_path):
+    database, copy = str(tmp_path / "lab.db"), str(tmp_path / "copy.db")
+    create_trial(database)
+    with running_server(database) as server, Writers([server.url] * 4) as writers:
+        writers.wait_for_more(200)
+        before = dict(writers.acknowledged)
+        ((status, output, _),) = all_at_once(database, [["backup", copy]])
+        assert (status, json.loads(output)["experiments"]) == (0, 1)
+        writers.wait_for_more(20)
+    kept = stored(copy)
+    assert before.items() <= kept.items() < stored(database).items()
+    with running_server(copy) as server, connect(server.url) as client:
+        value = kept[1]
+        assert (
+            client.log(
+                "trial", "AB"[int(value) % 2], value, idempotency_key=f"key {value:g}"
+            ).first_id
+            == 1
+        )
+        assert client.log("trial", "A", 0.5).first_id == len(kept) + 1
+
+
+def test_processes_that_write_and_checkpoint_in_turn_lose_nothing(tmp_path):
+    database = str(tmp_path / "lab.db")
+    create_trial(database)
+    write = (
+        "import sys, stagesvc; from stagesvc.storage import engines, sqlite_file\n"
+        "engines.LOG_BYTES = sqlite_file.LOG_BYTES = 50_000\n"
+        "with stagesvc.connect(sys.argv[1]) as lab:\n"
+        "    for n in range(150): lab.log('trial', 'A', 1000 * int(sys.argv[2]) + n)"
+    )
+    writers = [subprocess.Popen([sys.executable, "-c", write, database, str(n)]) for n in range(4)]
+    assert [each.wait(300) for each in writers] == [0] * 4
+    assert sorted(stored(database).values()) == [1000 * w + n for w in range(4) for n in range(150)]
+    with closing(sqlite3.connect(database)) as file:
+        assert file.execute("PRAGMA integrity_check").fetchall() == [("ok",)]

@@ -108,3 +108,11 @@ def test_another_sites_page_may_link_but_not_write(http, headers):
 def test_our_own_pages_may_write(server, http):
     for headers in ({"Origin": server.url}, {"Origin": "null", "Sec-Fetch-Site": "same-origin"}):
         assert http.post("/api/v1/plans", json=PLAN, headers=headers).status_code == 200
+
+
+@pytest.mark.parametrize(
+    "header", ["Forwarded", "X-Forwarded-For", "X-Forwarded-Proto", "X-Real-IP", "Via"]
+)
+def test_a_forwarded_request_is_refused_whatever_host_it_names(http, header):
+    response = http.get("/api/v1/experiments", headers={"Host": "localhost", header: "127.0.0.1"})
+    assert response.status_code == 403 and "a proxy has forwarded" in response.text

@@ -1,10 +1,12 @@
 """Starting, failing and stopping."""
 
+import os
 import signal
 import socket
 import sqlite3
+import time
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import closing
+from contextlib import closing, suppress
 
 import pytest
 
@@ -81,3 +83,20 @@ def test_several_processes_serve_one_port(database):
                 if number == 0:
                     client.create("trial", groups=["A", "B"], delta=0.5, delta_star=1, z=1)
                 assert client.log("trial", "A", number).count == number + 1
+
+
+@pytest.mark.slow
+def test_the_processes_end_with_a_killed_parent_and_free_the_port(tmp_path):
+    with running_server(tmp_path / "lab.db", workers=2) as server:
+        assert "did not exist and was created empty" in server.log
+        server.process.kill()
+        deadline = time.monotonic() + 60
+        try:
+            while time.monotonic() < deadline:
+                with suppress(OSError), socket.create_server(("127.0.0.1", server.port)):
+                    return
+                time.sleep(0.1)
+            pytest.fail("The port is still taken.")
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(server.process.pid, signal.SIGKILL)
