@@ -136,7 +136,9 @@ def _show_allocation(allocation: Allocation, status: Status) -> None:
         ]
     )
     say(
-        f"That completes the study, with its planned power of {powers}."
+        f"That completes look {status.look} of {status.plan.looks}."
+        if allocation.completes and status.look < status.plan.looks and status.state != "ready"
+        else f"That completes the study, with its planned power of {powers}."
         if allocation.completes
         else f"Cutting short after that gives a power of {powers} (z* = {figure(allocation.z)}), "
         f"where {percent(status.plan.power)} was asked for."

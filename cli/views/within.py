@@ -84,8 +84,8 @@ def show_outlook(outlook: Outlook) -> None:
     planned = percent(effect.planned_power)
     if outlook.procedure != "two_stage":
         finding = in_flags(
-            f"A decision now needs `cut_short`. It would use n0 = {outlook.n0}, and have a power "
-            f"of at least {percent(effect.power)} where {planned} was planned."
+            f"A decision now needs `cut_short`. It would use n0 = {outlook.n0} and have "
+            f"{wording.power_left(effect.power, effect.planned_power)}."
         )
     elif effect.power:
         finding = f"The study is complete, so a decision now has the planned power of {planned}."

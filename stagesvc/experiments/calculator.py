@@ -27,7 +27,7 @@ from stagesvc.files.options import ReadKeywords
 from stagesvc.progress import Progress, silent
 from stagesvc.settings import only
 from stagesvc.stats.design import TableRow
-from stagesvc.stats.forecasts import Simulation, SimulationKeywords
+from stagesvc.stats.forecasts import ForecastSettings, Simulation, SimulationKeywords
 from stagesvc.stats.question import AnyDecision, AnyPlan, Request
 from stagesvc.stats.questions import question_asked
 from stagesvc.stats.spread.design import TableKeywords
@@ -129,7 +129,7 @@ class Calculator:
         return _with_notes(self._anom(subject, settings, progress), subject)
 
     def _plan(self, request: Request, progress: Progress) -> AnyPlan:
-        return question_asked(request).plan(request, progress)
+        return question_asked(request, ForecastSettings).plan(request, progress)
 
     def _simulate(self, request: Request, progress: Progress) -> Simulation:
         return question_asked(request, SimulationKeywords).simulate(request, progress)

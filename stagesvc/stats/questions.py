@@ -30,12 +30,15 @@ def question_asked(request: Request, *besides: type) -> Question[AnyPlan, AnyDec
 
     `besides` are the TypedDicts of settings that go with any question.
     """
-    asked = (each for each in QUESTIONS.values() if request.keys() & each.asked_by)
-    question = next(asked, QUESTIONS[AnyPlan.UNNAMED])
-    known = {key for settings in (question.settings, *besides) for key in declared(settings)}
+    shared = {key for settings in besides for key in declared(settings)}
+    given = {key for key, value in request.items() if value is not False}
+    asked = [each for each in QUESTIONS.values() if given & {*each.asked_by}]
+    # Without a margin, the question that takes all the other settings says what is missing.
+    asked += [each for each in QUESTIONS.values() if given <= {*declared(each.settings), *shared}]
+    question = next(iter(asked), QUESTIONS[AnyPlan.UNNAMED])
     for other in QUESTIONS.values():
         for key in declared(other.settings):
-            if request.get(key, False) is not False and key not in known:
+            if key in given - shared and key not in declared(question.settings):
                 raise InputError(
                     f"{mention(key)} belongs to the question of {other.title}, and this study asks "
                     f"about {question.title}. A study asks one question, so drop one or the other.",

@@ -263,7 +263,9 @@ def _margin(effect: str, pair: object, is_factorial: bool) -> Margin:
     if len(numbers_given) != 2 or None in numbers_given:
         raise InputError(
             f"Give both `delta` (a spread of the means that does not matter) and `delta_star` "
-            f"(one that must be detected){where}, in the units of the data.",
+            f"(one that must be detected){where}, in the units of the data."
+            + " For a limit on each pair of groups, give `within` or `within_ratio` instead."
+            * (not is_factorial and numbers_given == [None, None]),
             field="delta" if None in numbers_given[:1] else "delta_star",
         )
     delta = checks.number(numbers_given[0], "delta")

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from stagesvc.names import listing, named_groups, quoted
-from stagesvc.number_formatting import exact, percent
+from stagesvc.number_formatting import exact
 from stagesvc.numerics.decimal_step import common_step
 from stagesvc.stats.diagnostics.assumptions import Series, check_assumptions
 from stagesvc.stats.diagnostics.outliers import Suspect, find_suspects
@@ -14,6 +14,7 @@ from stagesvc.stats.question import Samples
 from stagesvc.stats.within.comparisons import Comparisons, rounding_noise
 from stagesvc.stats.within.criterion import Criterion
 from stagesvc.stats.within.results import WithinGroup, WithinPlan
+from stagesvc.stats.within.wording import power_left
 
 _STEPS_OF_BLUR = 2.5
 _VALUES_FOR_A_STEP = 200
@@ -21,9 +22,9 @@ _VALUES_FOR_A_STEP = 200
 
 def on_cutting_short(plan: WithinPlan, n0: int, power: float) -> Iterator[str]:
     yield (
-        f"The study was cut short, which left a power of at least {percent(power)} where "
-        f"{percent(plan.power)} was planned. Its chance of a wrong verdict holds only if the "
-        "reason for stopping had nothing to do with how the values looked."
+        f"The study was cut short, which left {power_left(power, plan.power)}. Its chance of a "
+        "wrong verdict holds only if the reason for stopping had nothing to do with how the values "
+        "looked."
     )
     if n0 < plan.n0:
         yield (

@@ -108,11 +108,13 @@ class WithinSettings(LayoutSettings, StageSettings, CriterionSettings, total=Fal
 @dataclass(frozen=True, kw_only=True)
 class Design(Criterion):
     n0: int
+    """The first stage: observations a group, or paired samples."""
     power: float
     """The least chance of `equivalent` when no true difference is past `assume`."""
     assume: float
     """A difference of 0 or more, or a ratio of 1 or more."""
     looks: int
+    """The most times that the data are judged."""
     defaults: tuple[str, ...] = ()
     """The settings that the user left to their defaults."""
 

@@ -75,6 +75,12 @@ def promise(plan: WithinPlan, unit: str | None = None) -> str:
     )
 
 
+def power_left(power: float, planned: float) -> str:
+    """Of a study that is cut short. The figure is a lower bound."""
+    left = f"a power of at least {percent(power)}" if power >= 0.001 else "no assured power"
+    return f"{left}, where {percent(planned)} was planned"
+
+
 def procedure(plan: WithinPlan) -> str:
     """What to measure, and how the sizes follow."""
     groups, n0 = plan.layout.size, f"{plan.n0:,}"
@@ -159,8 +165,8 @@ def key_to_results(decision: WithinDecision, shown: int) -> str:
     counts = decision.counts
     key = (
         f"A comparison passes if its whole interval is {_inside(decision, decision.unit)}, fails "
-        "if it is clearly outside, and is otherwise undecided. The limit is on means, not on "
-        "single values."
+        "if it is outside with room to spare for making several tests, and is otherwise "
+        "undecided. The limit is on means, not on single values."
     )
     if shown == counts.total:
         return key

@@ -63,6 +63,8 @@ def test_limits_that_are_symmetric_to_nine_places_need_no_control():
         ({"within": 2, "z": 0.1}, "z", "belongs to the question of the spread"),
         ({"delta": 0, "delta_star": 1, "looks": 2}, "looks", "belongs to the question of a limit"),
         ({"within": 2, "groups": None, "factors": {"a": [1, 2]}}, "factors", "one factor"),
+        ({}, "delta", "give `within` or `within_ratio` instead"),
+        ({"paired": True, "sd": 1}, "within", "Give the limit either as a difference"),
         ({"within": 2, "groups": None}, "groups", "Give the groups"),
         ({"within": "2%"}, "within", r"`within=2.0`.*`within_ratio=1.02`"),
         ({"within": 0}, "within", "above 0"),

@@ -190,4 +190,4 @@ def test_a_paired_budget_buys_whole_samples_up_to_the_look():
     for budget, samples in ((11, 3), (1000, needed)):
         allocation = allocate(plan, [10] * 3, [9] * 3, budget, 1)
         assert [share.additional for share in allocation.groups] == [samples] * 3
-    assert "completes look 1 of 2" in allocation.warnings[0]
+    assert "for later looks" in allocation.warnings[0]

@@ -21,7 +21,8 @@ def allocate(
     lacking = [max(size - count, 0) for size, count in zip(asked, counts, strict=True)]
     completes, z, power = sum(lacking) <= budget, plan.z, plan.power
     if completes:
-        additional, warnings = lacking, _on_completion(plan, look, budget - sum(lacking))
+        is_last = look == plan.looks or not any(lacking)  # a complete look has stopped the study
+        additional, warnings = lacking, _on_completion(is_last, budget - sum(lacking))
     else:
         used = np.array(list(map(min, counts, asked)), float)
         if plan.paired:
@@ -46,11 +47,11 @@ def allocate(
     )
 
 
-def _on_completion(plan: WithinPlan, look: int, spare: int) -> tuple[str, ...]:
-    left = counted(spare, "observation")
-    if look < plan.looks:
-        return (
-            f"That completes look {look} of {plan.looks}, with {left} of this budget unspent. The "
-            "study has its planned power only if it can go on to any later look that it asks for.",
-        )
-    return (f"The study is complete with {left} of this budget unspent.",) if spare else ()
+def _on_completion(is_last: bool, spare: int) -> tuple[str, ...]:
+    left = f"{counted(spare, 'observation')} of this budget"
+    if is_last:
+        return (f"The study is complete with {left} unspent.",) if spare else ()
+    return (
+        f"That leaves {left} for later looks. The study has its planned power only if it can go "
+        "on to any that it asks for.",
+    )
