@@ -1,5 +1,6 @@
 """Results as text. Each question has a module of its name here."""
 
+from collections.abc import Iterator
 from importlib import import_module
 from typing import Any, Protocol
 
@@ -24,3 +25,14 @@ def views_of(question: str) -> QuestionViews:
 
 def show_decision(decision: AnyDecision) -> None:
     views_of(decision.question).show_conclusion(decision)
+
+
+def on_the_record(decision: AnyDecision) -> Iterator[str]:
+    """Why it ended early, and who decided when."""
+    if decision.cut_short:
+        yield f"Cut short: {(decision.reason or 'no reason given').rstrip('.')}."
+    if decision.decided_at:
+        yield (
+            f"Decided {decision.decided_at} by {decision.decided_by}, with stagesvc "
+            f"{decision.version}."
+        )

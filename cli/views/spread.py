@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from stagesvc.cli.terminal import in_flags, say, show_omission, show_table, show_warnings
+from stagesvc.cli.views import on_the_record
 from stagesvc.cli.views.plans import rate
 from stagesvc.experiments.results import Outlook
 from stagesvc.names import ONE_WAY_FACTOR, listing
@@ -94,14 +95,7 @@ def _provenance(conclusion: Conclusion) -> str:
         f"n0 = {conclusion.n0} and {z} = {conclusion.z:.8g}; critical values: {sources}"
         + (f" ({conclusion.runs:,} runs, seed {conclusion.seed})." if conclusion.runs else ".")
     ]
-    if conclusion.cut_short:
-        parts.append(f"Cut short: {(conclusion.reason or 'no reason given').rstrip('.')}.")
-    if conclusion.decided_at:
-        parts.append(
-            f"Decided {conclusion.decided_at} by {conclusion.decided_by}, with stagesvc "
-            f"{conclusion.version}."
-        )
-    return " ".join(parts)
+    return " ".join([*parts, *on_the_record(conclusion)])
 
 
 def show_outlook(outlook: Outlook) -> None:

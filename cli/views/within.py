@@ -1,6 +1,7 @@
 """Plans and decisions of a limit on pairs as text: the verdict in words first, then the figures."""
 
 from stagesvc.cli.terminal import in_flags, say, show_table, show_warnings
+from stagesvc.cli.views import on_the_record
 from stagesvc.cli.views.plans import rate
 from stagesvc.experiments.results import Outlook
 from stagesvc.names import listing
@@ -69,14 +70,7 @@ def _provenance(decision: WithinDecision) -> str:
     ]
     if decision.looks > 1:
         parts.append(f"It stopped at look {decision.look} of {decision.looks}.")
-    if decision.cut_short:
-        parts.append(f"Cut short: {(decision.reason or 'no reason given').rstrip('.')}.")
-    if decision.decided_at:
-        parts.append(
-            f"Decided {decision.decided_at} by {decision.decided_by}, with stagesvc "
-            f"{decision.version}."
-        )
-    return " ".join(parts)
+    return " ".join([*parts, *on_the_record(decision)])
 
 
 def show_outlook(outlook: Outlook) -> None:
