@@ -35,7 +35,10 @@ def render_report(archive: Archive) -> str:
     question = report_of(protocol.plan)
     changes = [narrate(entry) for entry in archive.history if entry.amendment]
     recordings = [entry for entry in archive.history if ids_of(entry)]
-    at_once = arrived_at_once(recordings[: protocol.plan.layout.size], replay.settled.counted)
+    is_over = replay.status.state in ("ready", "finalized")
+    at_once = is_over and arrived_at_once(
+        recordings[: protocol.plan.layout.size], replay.settled.counted
+    )
     advice = finished_data_advice(protocol.plan, replay.status.groups)
     return render_document(
         of_question(protocol.plan, "report"),

@@ -47,3 +47,8 @@ def test_a_study_in_two_stages_is_told_as_the_record_has_it(study):
     text = Html(study.report("study")).text
     assert "recorded in 2 steps" in text and "not when they were measured" in text
     assert "This plan uses only" not in text
+
+
+def test_a_study_that_has_just_begun_did_not_arrive_at_once(study):
+    record(study, slice(1))
+    assert "recorded in 1 step," in Html(study.report("study")).text
