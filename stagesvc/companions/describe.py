@@ -61,12 +61,12 @@ def _summary(groups: Groups, index: int, suspects: list[Suspect]) -> GroupDescri
 
 
 def _levene(groups: Groups) -> Levene | None:
-    if (law := diagnostics.levene(groups)) is None:
+    if (significance := diagnostics.levene(groups)) is None:
         return None
-    p_value, is_bound = bounded(law.p_value)
+    p_value, is_bound = bounded(significance.p_value)
     return Levene(
-        statistic=law.statistic,
-        df=tuple(map(float, law.df)),
+        statistic=significance.statistic,
+        df=tuple(map(float, significance.df)),
         p_value=p_value,
         p_value_is_bound=is_bound,
     )

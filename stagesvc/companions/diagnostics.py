@@ -65,8 +65,8 @@ class Diagnosis:
         """By enough to matter, and by more than chance."""
         if self.sd_ratio < NOTABLE_SD_RATIO:
             return False
-        law = levene(self.sound)
-        if law is not None and law.p_value <= LEVEL:
+        significance = levene(self.sound)
+        if significance is not None and significance.p_value <= LEVEL:
             return True
         # Levene's test sees next to nothing in tiny groups, where a ratio of variances can.
         sizes = self.sound.sizes[self.sound.sizes > 1]

@@ -1,8 +1,8 @@
 """The tables of companion methods, and the steps that running any of them takes."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar, get_args
+from typing import Any, Generic, TypeVar
 
 from stagesvc import checks, limits
 from stagesvc.checks import fresh_seed
@@ -13,7 +13,7 @@ from stagesvc.companions.samples import Data, check_samples, missing_warnings
 from stagesvc.errors import InputError, LimitError
 from stagesvc.names import listing
 from stagesvc.progress import Progress
-from stagesvc.settings import mention
+from stagesvc.settings import Setting, declared, mention
 from stagesvc.stats.design import DEFAULT_ALPHA
 
 _Outcome = TypeVar("_Outcome")
@@ -22,6 +22,8 @@ _Name = TypeVar("_Name", bound=str)
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
+    """A method's keywords, checked and with their defaults."""
+
     progress: Progress
     seed: int
     alpha: float = DEFAULT_ALPHA
@@ -40,6 +42,8 @@ class Settings:
 
 @dataclass(frozen=True)
 class Method(Generic[_Outcome]):
+    """One test, one way to compare pairs, or one analysis of means."""
+
     title: str
     run: Callable[[Groups, Settings], _Outcome]
     cautions: tuple[Caution, ...] = ()
@@ -49,43 +53,14 @@ class Method(Generic[_Outcome]):
     """In place of `cautions`, when the option `huber` is on."""
 
 
-def check_settings(
-    keywords: Mapping[str, object],
-    known: Collection[str],
-    *,
-    key: str,
-    default: _Name,
-    methods: Mapping[_Name, Method[_Outcome]],
-    progress: Progress,
-) -> tuple[_Name, Settings]:
-    """The method that `keywords[key]` names, and its settings."""
-    checks.keywords(keywords, known)
-    given = {
-        option: value
-        for option, value in keywords.items()
-        if value is not None and not (value is False and _CHECKS.get(option) is _switch)
-    }
-    name = checks.choice(given.pop(key, default), key, methods)
-    for option in given:
-        users = [other for other, method in methods.items() if option in method.options]
-        if users and name not in users:
-            raise InputError(
-                f"{mention(option)} has no use with {mention(key, name)}; "
-                f"it is for {listing(users)}. Drop it.",
-                field=option,
-            )
-    checked = {option: _CHECKS[option](value, option) for option, value in given.items()}
-    return name, Settings(progress=progress, **{"seed": fresh_seed(), **checked})
-
-
-def _one_of(names: object) -> Callable[[object, str], str]:
-    return lambda value, field: checks.choice(value, field, get_args(names))
-
-
-def _switch(value: object, field: str) -> bool:
-    if value is not True:
-        raise InputError(f"{mention(field)} must be true or false.", field=field)
-    return True
+def _checked(option: str, value: object, setting: Setting) -> Any:
+    if setting.choices:
+        return checks.choice(value, option, setting.choices)
+    if setting.types != (bool,):
+        return _NUMBER_CHECKS[option](value, option)
+    if not isinstance(value, bool):
+        raise InputError(f"{mention(option)} must be true or false.", field=option)
+    return value
 
 
 def _trim(value: object, field: str) -> float:
@@ -102,25 +77,20 @@ def _scales(value: object, field: str) -> tuple[float, ...]:
     return tuple(checks.positive(scale, field) for scale in checks.items(value, field))
 
 
-_CHECKS: dict[str, Callable[[object, str], Any]] = {
+_NUMBER_CHECKS: dict[str, Callable[[object, str], Any]] = {
     "alpha": lambda value, _: checks.alpha(value),
     "seed": lambda value, _: checks.seed(value),
     "draws": lambda value, field: checks.whole(value, field, options.MIN_DRAWS, limits.MAX_RUNS),
-    "approximation": _one_of(options.Approximation),
-    "dispersion": _one_of(options.Dispersion),
-    "selection": _one_of(options.Selection),
     "trim": _trim,
     "variant": lambda value, field: checks.whole(value, field, 1, 3),
     "scales": _scales,
-    "balance": _one_of(options.Balance),
-    "huber": _switch,
-    "all_subsets": _switch,
-    "pool_df": _switch,
 }
 
 
 @dataclass(frozen=True, kw_only=True)
-class Run(Generic[_Name, _Outcome]):
+class Applied(Generic[_Name, _Outcome]):
+    """A method, and what it made of a data set."""
+
     name: _Name
     title: str
     settings: Settings
@@ -139,19 +109,11 @@ class Family(Generic[_Name, _Outcome]):
     methods: Mapping[_Name, Method[_Outcome]]
     keywords: type
     key: str
-    default: _Name
 
-    def run(
+    def apply(
         self, data: Data, keywords: Mapping[str, object], progress: Progress
-    ) -> Run[_Name, _Outcome]:
-        name, settings = check_settings(
-            keywords,
-            self.keywords.__annotations__,
-            key=self.key,
-            default=self.default,
-            methods=self.methods,
-            progress=progress,
-        )
+    ) -> Applied[_Name, _Outcome]:
+        name, settings = self._settings(keywords, progress)
         method, samples = self.methods[name], check_samples(data)
         with checked_arithmetic():
             groups = Groups(samples)
@@ -159,7 +121,7 @@ class Family(Generic[_Name, _Outcome]):
             outcome = method.run(groups, settings)
             risks = method.huber_cautions if settings.huber else method.cautions
             unsafe = cautions.warnings_for(groups, risks)
-        return Run(
+        return Applied(
             name=name,
             title=method.title + (" with Huber's estimates" if settings.huber else ""),
             settings=settings,
@@ -168,3 +130,21 @@ class Family(Generic[_Name, _Outcome]):
             missing=missing_warnings(data, samples),
             unsafe=unsafe,
         )
+
+    def _settings(
+        self, keywords: Mapping[str, object], progress: Progress
+    ) -> tuple[_Name, Settings]:
+        known = declared(self.keywords)
+        checks.keywords(keywords, known)
+        given = {option: value for option, value in keywords.items() if value is not None}
+        name = checks.choice(given.pop(self.key, known[self.key].default), self.key, self.methods)
+        for option, value in given.items():
+            users = [other for other, method in self.methods.items() if option in method.options]
+            if users and name not in users and value is not False:
+                raise InputError(
+                    f"{mention(option)} has no use with {mention(self.key, name)}; "
+                    f"it is for {listing(users)}. Drop it.",
+                    field=option,
+                )
+        checked = {each: _checked(each, value, known[each]) for each, value in given.items()}
+        return name, Settings(progress=progress, **{"seed": fresh_seed(), **checked})

@@ -33,7 +33,7 @@ TestName = Literal[
     "scramble-relabel",
     "permutation-welch",
 ]
-CompareMethod = Literal[
+ComparisonName = Literal[
     "games-howell",
     "tamhane",
     "ury-wiggins",
@@ -46,26 +46,38 @@ CompareMethod = Literal[
     "multiple-f",
     "multiple-james",
 ]
-AnomMethod = Literal["anom", "anomr", "anomtr", "panom", "panom-asymmetric"]
+AnomName = Literal["anom", "anomr", "anomtr", "panom", "panom-asymmetric"]
 
 Approximation = Literal["chi2", "beta"]
 Dispersion = Literal["sd", "mean-deviation"]
 Selection = Literal["pooled", "centered"]
 Balance = Literal["drop", "group"]
 
-DEFAULT_TEST: TestName = "james"
-DEFAULT_COMPARE_METHOD: CompareMethod = "games-howell"
-DEFAULT_ANOM_METHOD: AnomMethod = "anom"
+DEFAULT_COMPARE_METHOD: ComparisonName = "games-howell"
 DEFAULT_DRAWS = 99_999
 MIN_DRAWS = 99
 DEFAULT_TRIM = 0.2
 
 _own = partial(Setting, section="Settings of particular methods")
+_Draws = Annotated[
+    int | None,
+    _own(
+        "Random rearrangements, for methods that use them. Default: 99,999, fewer for large data.",
+        metavar="N",
+    ),
+]
+_Seed = Annotated[
+    int | None,
+    _own(
+        "Repeats a random method exactly. Default: a fresh one, which the result reports.",
+        metavar="N",
+    ),
+]
 
 
 class AnalyzeKeywords(TypedDict, total=False):
     test: Annotated[
-        TestName | None, Setting("The test of equal means.", metavar="TEST", default=DEFAULT_TEST)
+        TestName | None, Setting("The test of equal means.", metavar="TEST", default="james")
     ]
     alpha: Annotated[
         float | None,
@@ -75,21 +87,8 @@ class AnalyzeKeywords(TypedDict, total=False):
             default=DEFAULT_ALPHA,
         ),
     ]
-    draws: Annotated[
-        int | None,
-        _own(
-            "Random rearrangements, for tests that use them. Default: 99,999, fewer for large "
-            "data.",
-            metavar="N",
-        ),
-    ]
-    seed: Annotated[
-        int | None,
-        _own(
-            "Repeats a random test exactly. Default: a fresh one, which the result reports.",
-            metavar="N",
-        ),
-    ]
+    draws: _Draws
+    seed: _Seed
     approximation: Annotated[
         Approximation | None,
         _own("kruskal-wallis: the p-value from chi2 (the default) or from Wallace's beta."),
@@ -138,7 +137,7 @@ class AnalyzeKeywords(TypedDict, total=False):
 
 class CompareKeywords(TypedDict, total=False):
     method: Annotated[
-        CompareMethod | None,
+        ComparisonName | None,
         Setting("How the pairs are compared.", metavar="METHOD", default=DEFAULT_COMPARE_METHOD),
     ]
     alpha: Annotated[
@@ -169,8 +168,8 @@ class CompareKeywords(TypedDict, total=False):
 
 class AnomKeywords(TypedDict, total=False):
     method: Annotated[
-        AnomMethod | None,
-        Setting("The kind of analysis of means.", metavar="METHOD", default=DEFAULT_ANOM_METHOD),
+        AnomName | None,
+        Setting("The kind of analysis of means.", metavar="METHOD", default="anom"),
     ]
     alpha: Annotated[
         float | None,
@@ -180,18 +179,5 @@ class AnomKeywords(TypedDict, total=False):
             default=DEFAULT_ALPHA,
         ),
     ]
-    draws: Annotated[
-        int | None,
-        _own(
-            "Random rearrangements, for methods that use them. Default: 99,999, fewer for large "
-            "data.",
-            metavar="N",
-        ),
-    ]
-    seed: Annotated[
-        int | None,
-        _own(
-            "Repeats a random method exactly. Default: a fresh one, which the result reports.",
-            metavar="N",
-        ),
-    ]
+    draws: _Draws
+    seed: _Seed

@@ -6,7 +6,7 @@ Groups are always in the order given, and a count never includes a missing value
 
 from dataclasses import dataclass, field
 
-from stagesvc.companions.options import AnomMethod, CompareMethod, TestName
+from stagesvc.companions.options import AnomName, ComparisonName, TestName
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,7 +106,7 @@ class ComparedPair:
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
-    method: CompareMethod
+    method: ComparisonName
     title: str
     conclusion: str
     alpha: float
@@ -131,7 +131,7 @@ class AnomGroup:
 
 @dataclass(frozen=True, kw_only=True)
 class Anom:
-    method: AnomMethod
+    method: AnomName
     title: str
     conclusion: str
     alpha: float

@@ -48,9 +48,9 @@ def check_entry(data, key, expected):
 
 
 def test_every_name_has_a_method():
-    assert {"single-stage", *TESTS} == set(get_args(options.TestName))
-    assert set(compare.METHODS) == set(get_args(options.CompareMethod))
-    assert set(analysis.METHODS) == set(get_args(options.AnomMethod))
+    assert {"single-stage", "tost", *TESTS} == set(get_args(options.TestName))
+    assert set(compare.METHODS) == set(get_args(options.ComparisonName))
+    assert set(analysis.METHODS) == set(get_args(options.AnomName))
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,7 @@ def rejection_rate(method, draw, runs, alpha=0.05):
         if function is compare.compare:
             rejected += outcome.p_values.min() <= alpha
         else:
-            rejected += getattr(outcome, "law", outcome).p_value <= alpha
+            rejected += getattr(outcome, "significance", outcome).p_value <= alpha
     return rejected / runs
 
 

@@ -13,7 +13,7 @@ from stagesvc.companions.groups import Groups
 from stagesvc.companions.laws.rearrange import Deals, lowest_tie, rearrange
 from stagesvc.companions.laws.tails import SMALLEST_P, bounded, t_tail
 from stagesvc.companions.methods import Family, Method, Settings
-from stagesvc.companions.options import DEFAULT_ANOM_METHOD, AnomKeywords, AnomMethod
+from stagesvc.companions.options import AnomKeywords, AnomName
 from stagesvc.companions.results import Anom, AnomGroup
 from stagesvc.companions.samples import Data
 from stagesvc.companions.tests.outcome import Sampling
@@ -23,7 +23,7 @@ from stagesvc.progress import Progress, silent
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Chart:
+class _Lines:
     """The lines lie `below` and `above` standard errors from the center."""
 
     quantity: str
@@ -37,7 +37,7 @@ class _Chart:
     sampling: Sampling | None = None
 
 
-def _normal_chart(groups: Groups, settings: Settings, quantity: str = "mean") -> _Chart:
+def _normal_lines(groups: Groups, settings: Settings, quantity: str = "mean") -> _Lines:
     variance = groups.pooled_fit().variance
     means = groups.relative(groups.offsets)
     center = float(np.average(means, weights=groups.sizes))
@@ -47,7 +47,7 @@ def _normal_chart(groups: Groups, settings: Settings, quantity: str = "mean") ->
     p_value = float(law.tail(largest, groups.df))
     is_bound = groups.k > 2 and p_value < RESOLVED_TAIL
     h = float(law.point(settings.alpha, groups.df))
-    return _Chart(
+    return _Lines(
         quantity=quantity,
         center=groups.origin + center,
         deviations=means - center,
@@ -65,18 +65,18 @@ def _bonferroni_bound(t: float, groups: Groups) -> float:
     return float(f"1e{math.ceil(math.log10(bound))}")
 
 
-def _transformed_ranks_chart(groups: Groups, settings: Settings) -> _Chart:
+def _transformed_ranks_lines(groups: Groups, settings: Settings) -> _Lines:
     scores = special.ndtri(0.5 + groups.ranks / (2 * groups.total + 1))
-    return _normal_chart(groups.with_values(scores), settings, "mean transformed rank")
+    return _normal_lines(groups.with_values(scores), settings, "mean transformed rank")
 
 
-def _ranks_chart(groups: Groups, settings: Settings) -> _Chart:
-    return _permutation_chart(groups.with_values(groups.ranks), settings, "mean rank")
+def _ranks_lines(groups: Groups, settings: Settings) -> _Lines:
+    return _permutation_lines(groups.with_values(groups.ranks), settings, "mean rank")
 
 
-def _permutation_chart(
+def _permutation_lines(
     groups: Groups, settings: Settings, quantity: str = "mean", *, sides: int = 1
-) -> _Chart:
+) -> _Lines:
     """With two `sides`, each line has its own reference and half of alpha."""
     center = float(groups.values.mean())
     errors = groups.values.std(ddof=1) * np.sqrt(1 / groups.sizes - 1 / groups.total)
@@ -89,7 +89,7 @@ def _permutation_chart(
 
     references = rearrange(groups, groups.values - center, extremes, settings, extra_work=groups.k)
     strongest = min(references, key=lambda reference: reference.p_value)
-    return _Chart(
+    return _Lines(
         quantity=quantity,
         center=groups.origin + center,
         deviations=groups.relative(groups.offsets) - center,
@@ -105,22 +105,22 @@ _SPREAD = cautions.unequal_spread("compare with `method='games-howell'`")
 _OUTLIERS = cautions.outliers("`method='anomr'`")
 _SKEWNESS = cautions.skewness("`method='panom-asymmetric'`")
 
-METHODS: dict[AnomMethod, Method[_Chart]] = {
+METHODS: dict[AnomName, Method[_Lines]] = {
     "anom": Method(
         "the analysis of means",
-        _normal_chart,
+        _normal_lines,
         (_SPREAD, _OUTLIERS, _SKEWNESS, cautions.constant_groups),
     ),
-    "anomr": Method("the analysis of mean ranks", _ranks_chart, (_SPREAD,)),
-    "anomtr": Method("the analysis of transformed ranks", _transformed_ranks_chart, (_SPREAD,)),
-    "panom": Method("the permutation analysis of means", _permutation_chart, (_SPREAD, _OUTLIERS)),
+    "anomr": Method("the analysis of mean ranks", _ranks_lines, (_SPREAD,)),
+    "anomtr": Method("the analysis of transformed ranks", _transformed_ranks_lines, (_SPREAD,)),
+    "panom": Method("the permutation analysis of means", _permutation_lines, (_SPREAD, _OUTLIERS)),
     "panom-asymmetric": Method(
         "the asymmetric permutation analysis of means",
-        partial(_permutation_chart, sides=2),
+        partial(_permutation_lines, sides=2),
         (_SPREAD, _OUTLIERS),
     ),
 }
-_FAMILY = Family(methods=METHODS, keywords=AnomKeywords, key="method", default=DEFAULT_ANOM_METHOD)
+_FAMILY = Family(methods=METHODS, keywords=AnomKeywords, key="method")
 
 
 def anom(data: Data, keywords: AnomKeywords, progress: Progress = silent) -> Anom:
@@ -130,24 +130,24 @@ def anom(data: Data, keywords: AnomKeywords, progress: Progress = silent) -> Ano
     >>> [group.name for group in chart.groups if group.outside]
     ['c']
     """
-    run = _FAMILY.run(data, keywords, progress)
-    settings, groups, chart, unsafe = run.settings, run.groups, run.outcome, run.unsafe
-    charted = tuple(_charted(groups, chart, index) for index in range(groups.k))
-    high = [g.name for g, d in zip(charted, chart.deviations, strict=True) if g.outside and d > 0]
+    run = _FAMILY.apply(data, keywords, progress)
+    settings, groups, lines, unsafe = run.settings, run.groups, run.outcome, run.unsafe
+    charted = tuple(_charted(groups, lines, index) for index in range(groups.k))
+    high = [g.name for g, d in zip(charted, lines.deviations, strict=True) if g.outside and d > 0]
     low = [group.name for group in charted if group.outside and group.name not in high]
-    p_value, is_bound = bounded(chart.p_value)
-    sampling = chart.sampling or Sampling()
+    p_value, is_bound = bounded(lines.p_value)
+    sampling = lines.sampling or Sampling()
     return Anom(
         method=run.name,
         title=run.title,
         conclusion=qualified(anom_conclusion(high, low, settings.alpha), unsafe),
         alpha=settings.alpha,
-        quantity=chart.quantity,
-        center=chart.center,
+        quantity=lines.quantity,
+        center=lines.center,
         groups=charted,
         p_value=p_value,
-        p_value_is_bound=is_bound or chart.p_value_is_bound,
-        critical_value=None if chart.sampling else chart.above,
+        p_value_is_bound=is_bound or lines.p_value_is_bound,
+        critical_value=None if lines.sampling else lines.above,
         exact=sampling.exact,
         seed=sampling.seed,
         draws=sampling.draws,
@@ -156,11 +156,11 @@ def anom(data: Data, keywords: AnomKeywords, progress: Progress = silent) -> Ano
     )
 
 
-def _charted(groups: Groups, chart: _Chart, index: int) -> AnomGroup:
-    deviation, error = float(chart.deviations[index]), float(chart.errors[index])
-    lower, upper = chart.center - chart.below * error, chart.center + chart.above * error
-    outside = lowest_tie(abs(deviation) / error) > (chart.above if deviation > 0 else chart.below)
-    value = chart.center + deviation
+def _charted(groups: Groups, lines: _Lines, index: int) -> AnomGroup:
+    deviation, error = float(lines.deviations[index]), float(lines.errors[index])
+    lower, upper = lines.center - lines.below * error, lines.center + lines.above * error
+    outside = lowest_tie(abs(deviation) / error) > (lines.above if deviation > 0 else lines.below)
+    value = lines.center + deviation
     return AnomGroup(
         name=groups.names[index],
         count=int(groups.sizes[index]),

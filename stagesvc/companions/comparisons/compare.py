@@ -6,7 +6,7 @@ from stagesvc.companions.comparisons.pairwise import PairOutcome
 from stagesvc.companions.groups import Groups
 from stagesvc.companions.laws.tails import bounded
 from stagesvc.companions.methods import Family, Method
-from stagesvc.companions.options import DEFAULT_COMPARE_METHOD, CompareKeywords, CompareMethod
+from stagesvc.companions.options import CompareKeywords, ComparisonName
 from stagesvc.companions.results import ComparedPair, Comparison
 from stagesvc.companions.samples import Data
 from stagesvc.companions.wording import comparison_conclusion, qualified
@@ -23,7 +23,7 @@ _WELCH = (*_MEANS, cautions.small_groups("a false difference may be found more o
 _JAMES = (*_MEANS, cautions.rough_variances(cautions.JAMES_LIMIT, "`method='tamhane'`"))
 _HUBER = (_SPREAD, cautions.small_for_huber)
 
-METHODS: dict[CompareMethod, Method[PairOutcome]] = {
+METHODS: dict[ComparisonName, Method[PairOutcome]] = {
     "games-howell": Method(
         "the Games–Howell method", pairwise.games_howell, (*_WELCH, cautions.many_small_pairs)
     ),
@@ -44,9 +44,7 @@ METHODS: dict[CompareMethod, Method[PairOutcome]] = {
         "the multiple James test", stepdown.multiple_james, _JAMES, ("all_subsets",)
     ),
 }
-_FAMILY = Family(
-    methods=METHODS, keywords=CompareKeywords, key="method", default=DEFAULT_COMPARE_METHOD
-)
+_FAMILY = Family(methods=METHODS, keywords=CompareKeywords, key="method")
 
 
 def compare(data: Data, keywords: CompareKeywords, progress: Progress = silent) -> Comparison:
@@ -55,7 +53,7 @@ def compare(data: Data, keywords: CompareKeywords, progress: Progress = silent) 
     >>> compare({"a": [1, 2, 3, 4], "b": [5, 7, 9, 11]}, {}).pairs[0].difference
     -5.5
     """
-    run = _FAMILY.run(data, keywords, progress)
+    run = _FAMILY.apply(data, keywords, progress)
     settings, groups, outcome = run.settings, run.groups, run.outcome
     unsafe = run.unsafe + outcome.warnings
     pairs = _pairs(groups, outcome, settings.alpha)

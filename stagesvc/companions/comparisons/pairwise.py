@@ -92,13 +92,13 @@ def huber_sidak(groups: Groups, settings: Settings) -> PairOutcome:
 
 def hayter(groups: Groups, settings: Settings) -> PairOutcome:
     pairs = _pooled(groups, groups.pooled_fit(), settings, largest_pair(max(groups.k - 1, 2)))
-    return _after(normal_theory.anova(groups, settings).law.p_value, pairs)
+    return _after(normal_theory.anova(groups, settings).significance.p_value, pairs)
 
 
 def hayter_james(groups: Groups, settings: Settings) -> PairOutcome:
     groups.require_own_spreads(POOLED_METHOD)
     pairs = _unpooled(groups, settings, largest_pair(max(groups.k - 1, 2)))
-    return _after(normal_theory.james(groups, settings).law.p_value, pairs)
+    return _after(normal_theory.james(groups, settings).significance.p_value, pairs)
 
 
 def _after(overall_p_value: float, pairs: PairOutcome) -> PairOutcome:

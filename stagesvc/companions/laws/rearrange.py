@@ -81,7 +81,7 @@ class Reference:
         position = len(self.values) - 1 - math.floor(alpha * len(self.values) + TIE)
         return float(np.partition(self.values, position)[position])
 
-    def law(self, alpha: float) -> Significance:
+    def significance(self, alpha: float) -> Significance:
         critical_value = self.critical_value(alpha)
         return Significance(
             statistic=self.observed,

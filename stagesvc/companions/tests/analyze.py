@@ -5,7 +5,7 @@ from functools import partial
 from stagesvc.companions import cautions
 from stagesvc.companions.laws.tails import bounded
 from stagesvc.companions.methods import Family, Method
-from stagesvc.companions.options import DEFAULT_TEST, AnalyzeKeywords, TestName
+from stagesvc.companions.options import AnalyzeKeywords, TestName
 from stagesvc.companions.results import TestResult
 from stagesvc.companions.samples import Data
 from stagesvc.companions.tests import normal_theory, pairings, randomization, ranks, robust
@@ -78,7 +78,7 @@ TESTS: dict[TestName, Method[Outcome]] = {
         (cautions.small_for_permutation, _OUTLIERS),
     ),
 }
-_FAMILY = Family(methods=TESTS, keywords=AnalyzeKeywords, key="test", default=DEFAULT_TEST)
+_FAMILY = Family(methods=TESTS, keywords=AnalyzeKeywords, key="test")
 
 
 def analyze(data: Data, keywords: AnalyzeKeywords, progress: Progress = silent) -> TestResult:
@@ -87,11 +87,11 @@ def analyze(data: Data, keywords: AnalyzeKeywords, progress: Progress = silent) 
     >>> analyze({"a": [1, 2, 3, 4], "b": [5, 7, 9, 11]}, {"test": "welch"}).different
     True
     """
-    run = _FAMILY.run(data, keywords, progress)
+    run = _FAMILY.apply(data, keywords, progress)
     settings, outcome = run.settings, run.outcome
     unsafe = run.unsafe + outcome.warnings
-    law = outcome.law
-    p_value, is_bound = bounded(law.p_value)
+    significance = outcome.significance
+    p_value, is_bound = bounded(significance.p_value)
     conclusion = overall_conclusion(run.title, outcome.quantity, p_value, settings.alpha)
     return TestResult(
         test=run.name,
@@ -99,17 +99,17 @@ def analyze(data: Data, keywords: AnalyzeKeywords, progress: Progress = silent) 
         conclusion=qualified(conclusion, unsafe),
         different=p_value <= settings.alpha,
         alpha=settings.alpha,
-        statistic=law.statistic,
-        df=tuple(map(float, law.df)),
+        statistic=significance.statistic,
+        df=tuple(map(float, significance.df)),
         p_value=p_value,
         p_value_is_bound=is_bound,
-        critical_value=law.critical_value,
+        critical_value=significance.critical_value,
         quantity=outcome.quantity,
         groups=run.groups.estimates(outcome.estimates),
         details=outcome.details,
-        exact=law.sampling.exact,
-        seed=law.sampling.seed,
-        draws=law.sampling.draws,
-        p_value_se=law.sampling.p_value_se,
-        warnings=(*run.missing, *unsafe, *law.sampling.warnings),
+        exact=significance.sampling.exact,
+        seed=significance.sampling.seed,
+        draws=significance.sampling.draws,
+        p_value_se=significance.sampling.p_value_se,
+        warnings=(*run.missing, *unsafe, *significance.sampling.warnings),
     )

@@ -19,10 +19,12 @@ def anova(groups: Groups, settings: Settings) -> Outcome:
 def pooled_f(groups: Groups, fit: Fit, sizes: Indices, alpha: float) -> Outcome:
     """The F test of any estimates of location, each as precise as a mean of `sizes` values."""
     between = between_squares(sizes, groups.relative(fit.offsets)) / (groups.k - 1)
-    law = f_significance(
+    significance = f_significance(
         float(between / fit.variance), groups.k - 1, int(sizes.sum()) - groups.k, alpha
     )
-    return Outcome(law, groups.anchors + fit.offsets, fit.quantity, {"variance": fit.variance})
+    return Outcome(
+        significance, groups.anchors + fit.offsets, fit.quantity, {"variance": fit.variance}
+    )
 
 
 def welch(groups: Groups, settings: Settings) -> Outcome:
@@ -62,10 +64,10 @@ def james(groups: Groups, settings: Settings, order: int = 2) -> Outcome:
     weights = groups.sizes / groups.variances
     statistic = between_squares(weights, groups.relative(groups.offsets))
     series = JamesSeries(weights, groups.sizes - 1, order)
-    law = Significance(
+    significance = Significance(
         statistic=float(statistic),
         df=(groups.k - 1,),
         p_value=float(series.tail(statistic)),
         critical_value=float(series.critical_value(settings.alpha)),
     )
-    return Outcome(law, groups.means)
+    return Outcome(significance, groups.means)

@@ -32,7 +32,7 @@ class Significance:
 
 @dataclass(frozen=True)
 class Outcome:
-    law: Significance
+    significance: Significance
     estimates: Floats
     quantity: str = "mean"
     details: dict[str, float | str] = field(default_factory=dict)

@@ -24,13 +24,13 @@ def all_pairings_t(groups: Groups, settings: Settings) -> Outcome:
     groups.require_own_spreads(POOLED_TEST, constant_allowed=1)
     statistic = difference / np.sqrt((groups.variances / groups.sizes).sum())
     df = int(groups.sizes.min()) - 1
-    law = Significance(
+    significance = Significance(
         statistic=float(statistic),
         df=(df,),
         p_value=float(t_tail(statistic, df)),
         critical_value=float(t_point(settings.alpha, df)),
     )
-    return Outcome(law, groups.means, details={"difference": difference})
+    return Outcome(significance, groups.means, details={"difference": difference})
 
 
 def scramble_relabel(groups: Groups, settings: Settings) -> Outcome:
@@ -58,10 +58,12 @@ def scramble_relabel(groups: Groups, settings: Settings) -> Outcome:
     details: dict[str, float | str] = {"p_lower": lower, "p_upper": upper}
     if len(x) < len(y):
         details["balance"] = "group" if ratio > 1 else "drop"
-    law = Significance(
+    significance = Significance(
         statistic=difference, p_value=2 * min(tails), critical_value=None, sampling=sampling
     )
-    return Outcome(law, groups.means, details=details, warnings=_waste(len(x), len(y), ratio))
+    return Outcome(
+        significance, groups.means, details=details, warnings=_waste(len(x), len(y), ratio)
+    )
 
 
 def _difference(groups: Groups) -> float:

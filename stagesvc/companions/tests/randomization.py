@@ -31,7 +31,7 @@ def permutation_welch(groups: Groups, settings: Settings) -> Outcome:
     (reference,) = rearrange(
         groups, groups.values, statistic, settings, extra_work=_WORK_A_GROUP * groups.k
     )
-    return Outcome(reference.law(settings.alpha), groups.means)
+    return Outcome(reference.significance(settings.alpha), groups.means)
 
 
 def manly(groups: Groups, settings: Settings) -> Outcome:
@@ -71,7 +71,7 @@ def manly(groups: Groups, settings: Settings) -> Outcome:
     warning = "Test 1 finds a false difference far too often in small groups. Use `variant=3`."
     is_liberal = variant == 1 and groups.sizes.min() < _ENOUGH_FOR_TEST_ONE
     return Outcome(
-        reference.law(settings.alpha),
+        reference.significance(settings.alpha),
         groups.means,
         details=details,
         warnings=(warning,) if is_liberal else (),

@@ -33,12 +33,14 @@ def kruskal_wallis(groups: Groups, settings: Settings) -> Outcome:
         )
     a, b = (groups.k - 1) * d / 2, groups.df * d / 2
     total = float(np.var(groups.ranks)) * groups.total
-    law = Significance(
-        statistic=outcome.law.statistic,
+    significance = Significance(
+        statistic=outcome.significance.statistic,
         p_value=float(special.betainc(b, a, min(within / total, 1))),
         critical_value=(groups.total - 1) * float(special.betainccinv(a, b, settings.alpha)),
     )
-    return replace(outcome, law=law, details={"approximation": "beta", "wallace_d": d})
+    return replace(
+        outcome, significance=significance, details={"approximation": "beta", "wallace_d": d}
+    )
 
 
 def van_der_waerden(groups: Groups, settings: Settings) -> Outcome:

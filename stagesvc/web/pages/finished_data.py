@@ -8,7 +8,7 @@ from typing import Any, get_args
 from starlette.responses import Response
 
 from stagesvc import checks
-from stagesvc.companions.options import DEFAULT_COMPARE_METHOD, CompareMethod, TestName
+from stagesvc.companions.options import DEFAULT_COMPARE_METHOD, ComparisonName, TestName
 from stagesvc.companions.results import Description
 from stagesvc.errors import InputError, StagesvcError
 from stagesvc.experiments.inputs import reading_notes
@@ -29,7 +29,7 @@ from stagesvc.web.page_request import REFUSALS, Page, PageRequest, Upload
 _VERDICT_TESTS = {question.test for question in QUESTIONS.values()}
 _CHOICES = {
     "tests": [test for test in get_args(TestName) if test not in _VERDICT_TESTS],
-    "methods": get_args(CompareMethod),
+    "methods": get_args(ComparisonName),
     "default_method": DEFAULT_COMPARE_METHOD,
     "default_alpha": DEFAULT_ALPHA,
 }
