@@ -176,6 +176,17 @@ def test_mood_brown_is_the_median_test_rescaled():
     assert analyze(data, {"test": "mood-brown"}).statistic == close(textbook * 29 / 30)
 
 
+def test_mood_brown_scores_a_block_of_ties_at_the_median_one_half():
+    """The sepal widths of Anderson's irises (Fisher, 1936) below, at and above their median."""
+    counts = {"setosa": (2, 6, 42), "versicolor": (34, 8, 8), "virginica": (21, 12, 17)}
+    data = {name: np.repeat([2.9, 3.0, 3.1], each) for name, each in counts.items()}
+    result = analyze(data, {"test": "mood-brown"})
+    assert result.statistic == pytest.approx(54.57, abs=0.005)
+    assert [group.value for group in result.groups] == close([0.9, 0.24, 0.46])
+    mirrored = {name: -values for name, values in data.items()}
+    assert analyze(mirrored, {"test": "mood-brown"}).statistic == close(result.statistic)
+
+
 @pytest.mark.parametrize("test", ["james", "james-1"])
 def test_james_p_value_is_the_level_at_which_it_just_rejects(test):
     data = load("three-unequal-variances.csv")

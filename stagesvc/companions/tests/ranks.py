@@ -49,7 +49,9 @@ def van_der_waerden(groups: Groups, settings: Settings) -> Outcome:
 
 
 def mood_brown(groups: Groups, settings: Settings) -> Outcome:
-    scores = (1 + np.sign(groups.ranks - (groups.total + 1) / 2)) / 2
+    # By value, not by midrank, which would put a whole block of ties at the median on one side.
+    low, high = (np.quantile(groups.raw, 0.5, method=side) for side in ("lower", "higher"))
+    scores = ((groups.raw > low) + (groups.raw >= high).astype(float)) / 2
     return _score_test(groups, scores, _MEDIAN_QUANTITY, settings.alpha)
 
 
