@@ -61,7 +61,8 @@ class VerdictSettings(StageSettings, ControlSettings, total=False):
         float | None,
         _spread(
             "δ*: a larger spread that must be detected. With two groups, `delta=0.5` and "
-            "`delta_star=1` say that a difference of 1 does not matter and one of 2 does.",
+            "`delta_star=1` say that a difference of 1 does not matter and one of 2 does. It is no "
+            "limit on the difference of a pair: `within` is.",
             "δ*",
             "D",
         ),
@@ -92,7 +93,13 @@ class VerdictSettings(StageSettings, ControlSettings, total=False):
     ]
     power: Annotated[
         float | None,
-        design_setting("The chance of detecting a spread of δ*.", "Power", "P", 0.95, scope=_SCOPE),
+        design_setting(
+            "The chance of detecting a spread of δ*; 1 − power is that of a wrong 'equivalent'.",
+            "Power",
+            "P",
+            0.95,
+            scope=_SCOPE,
+        ),
     ]
     runs: Annotated[
         int | None,

@@ -134,7 +134,7 @@ def test_a_simulated_plan_is_repeatable_and_within_its_standard_errors():
 
 def test_too_few_runs_warn_and_too_many_are_refused():
     assert any(
-        "rough" in each for each in solvent_plan(method="simulate", runs=100, alpha=0.001).warnings
+        "rough" in each for each in solvent_plan(method="simulate", runs=100, alpha=0.0001).warnings
     )
     with pytest.raises(LimitError, match="`runs`"):
         solvent_plan(method="simulate", runs=10_000_000, groups=500)

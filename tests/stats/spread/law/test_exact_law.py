@@ -85,7 +85,7 @@ def test_three_cauchy_groups(radius, shift, name):
 @pytest.mark.parametrize(("groups", "copies"), [(3, 1), (3, 9), (4, 1), (7, 4), (30, 1)])
 def test_the_cauchy_closed_forms_agree_with_the_mixture(groups, copies):
     closed, general = both_laws(2, copies, groups)
-    for name, (radius, shift) in zip(NAMES, [(9e6 + 30, 9e6), (0.5, 3), (25, 10)], strict=True):
+    for name, (radius, shift) in zip(NAMES, [(9e8 + 30, 9e8), (0.5, 3), (25, 10)], strict=True):
         found, expected = (law.tail(radius, shift, ((groups, name),)) for law in (closed, general))
         assert found.above == pytest.approx(expected.above, abs=ACCURACY)
         assert found.density == pytest.approx(expected.density, rel=1e-3, abs=1e-7)
