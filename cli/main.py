@@ -86,7 +86,9 @@ def build_app(only: Collection[str] = ()) -> typer.Typer:
         for name, module in commands.items():
             if only and name not in only:
                 continue
-            command = getattr(importlib.import_module(f"stagesvc.cli.{module}"), f"{name}_command")
+            command = getattr(
+                importlib.import_module(f"stagesvc.cli.commands.{module}"), f"{name}_command"
+            )
             if isinstance(command, typer.Typer):
                 for member in command.registered_commands:
                     member.cls = Command

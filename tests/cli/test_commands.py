@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import stagesvc
-from stagesvc.cli import analyses, planning, transfer
+from stagesvc.cli.commands import analyses, planning, transfer
 from stagesvc.cli.flags import with_flag_groups
 from stagesvc.experiments import keywords
 from stagesvc.files.options import ReadKeywords

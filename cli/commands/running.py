@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Annotated
 
 from stagesvc import checks
-from stagesvc.cli.deciding import Expect, conclude, expected_verdict
+from stagesvc.cli.commands.deciding import Expect, conclude, expected_verdict
 from stagesvc.cli.flags import Json, Lab, Name, argument, option
 from stagesvc.cli.programs import ProgramError, Programs
 from stagesvc.cli.terminal import complain
