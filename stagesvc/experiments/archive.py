@@ -24,6 +24,7 @@ class Source:
     number: int
     """Of the entry that first imported it."""
     filename: str | None = None
+    """The file's name, if it had one."""
     sheet: str | None = None
     """Of a workbook."""
     stage: int | None = None
@@ -38,15 +39,24 @@ class Source:
 
 @dataclass(frozen=True, kw_only=True)
 class Archive:
+    """A whole experiment, which `restore` stores again."""
+
     format: Literal["stagesvc-experiment"] = "stagesvc-experiment"
+    """It marks the document as an export."""
     format_version: int = FORMAT_VERSION
+    """A program refuses a version that is newer than its own."""
     name: str
+    """The experiment's name."""
     protocol: Protocol
+    """The plan, and all else that was frozen at creation."""
     history: tuple[Entry, ...]
+    """Every change, oldest first."""
     observations: tuple[Measurement, ...]
     """As first recorded; the history holds the corrections."""
     sources: tuple[Source, ...]
+    """The imported files."""
     decision: AnyDecision | None
+    """None until it is finalized."""
 
 
 def latest_values(history: Iterable[Entry]) -> dict[int, float | None]:

@@ -19,7 +19,7 @@ from stagesvc.reports.questions import report_of
 from stagesvc.settings import flag_words
 from stagesvc.stats.layout import Factor, Layout
 from stagesvc.stats.question import AnyDecision, Request
-from stagesvc.stats.spread.results import Comparison as Difference
+from stagesvc.stats.spread.results import Difference
 
 Answer = TestResult | Comparison | AnyDecision
 

@@ -10,8 +10,8 @@ from stagesvc.names import ONE_WAY_FACTOR, counted, listing, quoted
 from stagesvc.number_formatting import figure, p_value, percent, size, to_scale
 from stagesvc.stats.spread.quiet_groups import heavily_weighted
 from stagesvc.stats.spread.results import (
-    Comparison,
     Decision,
+    Difference,
     EffectResult,
     FactorMeans,
     GroupResult,
@@ -114,7 +114,7 @@ class Family:
     """Intervals that hold together."""
 
     title: str
-    comparisons: Sequence[Comparison]
+    comparisons: Sequence[Difference]
     decision: Decision
 
     @property
@@ -125,7 +125,7 @@ class Family:
             f"with {percent(1 - self.decision.alpha)} confidence for all together."
         )
 
-    def largest(self, most: int) -> Sequence[Comparison]:
+    def largest(self, most: int) -> Sequence[Difference]:
         """All of them if they are few enough; else first those that differ."""
         if len(self.comparisons) <= most:
             return self.comparisons
@@ -272,8 +272,8 @@ def _plus_or_minus(error: float | None, digits: int = 1) -> str:
     return f" ± {figure(error, digits)}" if error else ""
 
 
-def _as_comparison(pair: Pair) -> Comparison:
-    return Comparison(
+def _as_comparison(pair: Pair) -> Difference:
+    return Difference(
         a=pair.a,
         b=pair.b,
         estimate=pair.difference,

@@ -32,15 +32,22 @@ _RESERVED_FACTOR_NAMES = ("value", "stage")
 
 @dataclass(frozen=True)
 class TableRow:
-    """One cell of a table of critical values: `margin_ratio` is δ/δ*, `effect_size` is δ*/√z."""
+    """One cell of a table of critical values."""
 
     groups: int
+    """The number of groups."""
     n0: int
+    """Observations a group in the first stage."""
     margin_ratio: float
+    """δ/δ*."""
     effect_size: float
+    """δ*/√z."""
     alpha: float
+    """The level of the test."""
     critical_value: float
+    """The test finds a difference if its statistic F̃ passes this."""
     power: float
+    """The chance of that at δ*."""
 
 
 design_setting = partial(Setting, section="Design")

@@ -92,10 +92,14 @@ class ForecastSettings(CostKeywords, PilotSettings):
 
 @dataclass(frozen=True, kw_only=True)
 class ExpectedGroup:
+    """The measurements that one group is expected to need."""
+
     name: str
+    """The group's name."""
     sd: float
     """For ratios, that of the natural logarithms."""
     size: float
+    """Its mean number of observations."""
     cv: float | None = None
     """For ratios, the coefficient of variation."""
 
@@ -105,13 +109,19 @@ class Cost:
     """The total cost's mean, median and 90% point."""
 
     mean: float
+    """The expected cost."""
     median: float
+    """Half of such studies cost at most this."""
     p90: float
+    """Nine in ten cost at most this."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Budget:
+    """Whether a plan fits a budget, and what would."""
+
     amount: float
+    """What can be spent."""
     chance: float
     """Of finishing both stages within the amount."""
     likely: float
@@ -121,16 +131,23 @@ class Budget:
     affordable_limits: tuple[float | None, float | None] | None = None
     """For a limit on pairs, the closest limits that are likely to fit; None if none do."""
     affordable_z: float | None
+    """The smallest z that is likely to fit; None if none does."""
     advice: str = ""
     """What is affordable, in a sentence."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class FirstStageOption:
+    """The same design with another first stage."""
+
     n0: int
+    """Observations a group in the first stage."""
     z: float
+    """The z that gives the planned power with it."""
     total: float
+    """The expected number of observations."""
     cost: float
+    """Their expected cost."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -156,12 +173,19 @@ class Expected:
     """A plan's forecast. With looks, sizes and costs are for equal true means."""
 
     groups: tuple[ExpectedGroup, ...]
+    """Each group's expected size."""
     total: float
+    """The expected number of observations."""
     total_median: int
+    """Half of such studies need at most this many."""
     total_p90: int
+    """Nine in ten need at most this many."""
     cost: Cost | None = None
+    """If the cost of an observation was given."""
     budget: Budget | None = None
+    """If a budget was given."""
     best_n0: FirstStageOption | None = None
+    """The first stage with the least expected cost, if that was asked for."""
     n0_options: tuple[FirstStageOption, ...] = ()
     """The first-stage sizes tried for `best_n0`, in order."""
     looks: LooksForecast | None = None
@@ -172,14 +196,22 @@ class Expected:
 
 @dataclass(frozen=True, kw_only=True)
 class Share:
+    """One group's part of a budget."""
+
     name: str
+    """The group's name."""
     additional: int
+    """The further observations to take."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class EffectPower:
+    """The power of one effect's test."""
+
     name: str
+    """The effect's name."""
     power: float
+    """The chance of the right verdict, as the plan defines it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -187,32 +219,49 @@ class Allocation:
     """How to spend `budget` further observations, and what a decision would then be worth."""
 
     budget: int
+    """The further observations on offer."""
     groups: tuple[Share, ...]
+    """How many each group gets."""
     completes: bool
     """Whether that finishes stage two, so that nothing is cut short."""
     n0: int
+    """The first stage that the decision would use."""
     z: float
     """z*, or the planned z if it completes."""
     effects: tuple[EffectPower, ...]
+    """The power that each test would have."""
     warnings: tuple[str, ...] = ()
+    """What to know before following it."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Rate:
+    """A share of the simulated studies."""
+
     rate: float
+    """The share, from 0 to 1."""
     se: float
+    """Its standard error."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class SimulatedEffect:
+    """How often each verdict on one effect came."""
+
     name: str
+    """The effect's name."""
     spread: float
     """Of the true means."""
     delta: float
+    """δ: a spread too small to matter."""
     delta_star: float
+    """δ*: a spread that must be detected."""
     different: Rate
+    """The share of studies with this verdict."""
     equivalent: Rate
+    """The share of studies with this verdict."""
     inconclusive: Rate
+    """The share of studies with this verdict."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -235,23 +284,38 @@ class SimulatedVerdicts:
 
 @dataclass(frozen=True, kw_only=True)
 class Simulation:
+    """The verdicts and sizes of many simulated studies of one design."""
+
     question: str = "spread"
+    """What the design asks: spread or within."""
     runs: int
+    """How many studies were simulated."""
     seed: int
+    """It repeats the simulation exactly."""
     errors: Errors
+    """The errors' shape."""
     cap: int | None
+    """The number of observations at which a study was cut short, if any."""
     n0: int
+    """Observations a group in the first stage."""
     z: float
+    """The plan's z."""
     effects: tuple[SimulatedEffect, ...] = ()
     """For the spread."""
     verdicts: SimulatedVerdicts | None = None
     """For a limit on pairs."""
     groups: tuple[ExpectedGroup, ...]
+    """Each group's mean size."""
     total: float
+    """The mean number of observations."""
     total_median: int
+    """Half of the studies took at most this many."""
     total_p90: int
+    """Nine in ten took at most this many."""
     cut_short: Rate
+    """The share that the cap cut short."""
     warnings: tuple[str, ...] = ()
+    """What to know before relying on the figures."""
 
 
 @dataclass(frozen=True, kw_only=True)

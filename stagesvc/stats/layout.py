@@ -20,8 +20,12 @@ from stagesvc.names import (
 
 @dataclass(frozen=True)
 class Factor:
+    """Something that the study varies. Plain groups are the levels of one, named `group`."""
+
     name: str
+    """The factor's name."""
     levels: tuple[str, ...]
+    """The names of its levels, in order."""
 
 
 @dataclass(frozen=True)

@@ -55,11 +55,17 @@ class Record:
     conclusions: tuple[str, ...]
     """The verdicts, each as a plain statement."""
     name: str | None = None
+    """The experiment's name."""
     unit: str | None = None
+    """Of the values."""
     decided_at: str | None = None
+    """When it was decided, in UTC."""
     decided_by: str | None = None
+    """Who decided."""
     cut_short: bool = False
+    """Whether it was decided before every group had its required size."""
     reason: str | None = None
+    """Why it was cut short."""
 
 
 class AnyDecision(OfAQuestion):

@@ -18,7 +18,7 @@ from stagesvc.reports.charts.parts import (
     strokes,
 )
 from stagesvc.reports.spread_tables import is_informative
-from stagesvc.stats.spread.results import Comparison, Decision, EffectResult
+from stagesvc.stats.spread.results import Decision, Difference, EffectResult
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -80,7 +80,7 @@ def spread_chart(decision: Decision, spell: Callable[[str], str], unit: str | No
 
 
 def pairs_chart(
-    title: str, pairs: Sequence[Comparison], spell: Callable[[str], str], unit: str | None
+    title: str, pairs: Sequence[Difference], spell: Callable[[str], str], unit: str | None
 ) -> Chart:
     scale = Scale.of([0, *(end for pair in pairs for end in pair.interval)])
     names = list(dict.fromkeys(name for pair in pairs for name in (pair.a, pair.b)))

@@ -10,7 +10,7 @@ from stagesvc.stats.spread.deciding.stages import Stages
 from stagesvc.stats.spread.deciding.verdicts import MAX_STATISTIC
 from stagesvc.stats.spread.design import CriticalSource, Design
 from stagesvc.stats.spread.law.interface import ACCURACY
-from stagesvc.stats.spread.results import Comparison, Decision, EffectPlan, EffectResult, Plan
+from stagesvc.stats.spread.results import Decision, Difference, EffectPlan, EffectResult, Plan
 
 _CUT_SHORT = (
     "The study was cut short, so the single-stage procedure was used. Its error rates hold only "
@@ -65,7 +65,7 @@ def on_results(layout: Layout, decision: Decision) -> list[str]:
     return notes
 
 
-def _on_wide_pairs(result: EffectResult, pairs: Sequence[Comparison]) -> list[str]:
+def _on_wide_pairs(result: EffectResult, pairs: Sequence[Difference]) -> list[str]:
     """For a reader who took δ* as a limit on the difference of two groups."""
     wide = [pair for pair in pairs if pair.different and abs(pair.estimate) > result.delta_star]
     if not wide:

@@ -20,10 +20,16 @@ Guard = Literal["too_noisy", "contradicted"]
 
 @dataclass(frozen=True, kw_only=True)
 class EffectPlan:
+    """The planned test of one effect."""
+
     name: str
+    """`group` for plain groups; else a factor, or an interaction such as temp:dose."""
     delta: float
+    """δ: a spread of the means too small to matter."""
     delta_star: float
+    """δ*: a spread that must be detected."""
     critical_value: float
+    """The test finds a difference if its statistic F̃ passes this."""
     power: float
     """The true power of this critical value at δ*, whichever source gave it."""
     level: float
@@ -33,37 +39,57 @@ class EffectPlan:
     source_power: float | None = None
     """The power that a table, χ² or a simulation claims."""
     critical_value_se: float | None = None
+    """The standard error of a simulated critical value."""
     level_se: float | None = None
+    """The standard error of a simulated `level`."""
     power_se: float | None = None
+    """The standard error of a simulated `power`."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Plan(AnyPlan):
+    """The plan of a study of whether the spread of the group means matters."""
+
     question: Literal["spread"] = "spread"
+    """Which question this answers."""
     rules: Rules = 1
     """The version of the rules that made it."""
     n0: int
+    """Observations a group in the first stage."""
     alpha: float
+    """The accepted chance of `different` at a spread of δ."""
     power: float
     """As requested; each effect has the power that it gets."""
     z: float
+    """A group with the first-stage variance S² needs about S²/z observations in all."""
     method: CriticalSource
+    """The source of critical values that was asked for."""
     configuration: Configuration
+    """How the means are taken to lie when the error rates are set."""
     factors: tuple[Factor, ...]
+    """The layout. Plain groups are the levels of one factor."""
     effects: tuple[EffectPlan, ...]
+    """The tests, one an effect."""
     z_set_by: str | None
     """The effect that needs the smallest z; None when the user gave z."""
     runs: int | None = None
+    """The size of any simulation behind the critical values."""
     seed: int | None = None
     """With `runs`, set whenever anything is simulated, so that the decision can be repeated."""
     defaults: tuple[str, ...] = ()
+    """The settings that the user left to their defaults."""
     warnings: tuple[str, ...] = ()
+    """What to know before relying on the plan."""
     expected: Expected | None = None
+    """The forecast of its cost, if standard deviations were guessed."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class GroupResult:
+    """A group's values, as a decision used them."""
+
     name: str
+    """The group's name."""
     count: int
     """The observations used."""
     surplus: int
@@ -73,28 +99,45 @@ class GroupResult:
     sd: float | None = None
     """The standard deviation of the values used."""
     variance: float
+    """S², of its first stage."""
     first_weight: float
+    """The weight of each first-stage value in `weighted_mean`."""
     second_weight: float
+    """The weight of each later value."""
     weighted_mean: float
+    """What the F̃ test compares. The weights make every group's equally precise."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class EffectResult:
+    """The test of one effect."""
+
     name: str
+    """As in the plan."""
     delta: float
+    """δ: a spread of the means too small to matter."""
     delta_star: float
+    """δ*: a spread that must be detected."""
     statistic: float
+    """F̃, which grows with the spread of the weighted means."""
     critical_value: float
+    """The test finds a difference if `statistic` passes this."""
     source: CriticalSource
+    """Where the critical value came from."""
     p_value: float
+    """The chance of so large a statistic at a true spread of δ."""
     p_value_is_bound: bool
     """True when the p-value is too small to resolve, and `p_value` is an upper bound."""
     p_equivalence: float
+    """The chance of so small a statistic at a true spread of δ*."""
     p_equivalence_is_bound: bool
+    """As `p_value_is_bound`, for `p_equivalence`."""
     p_value_se: float | None = None
+    """The standard error of a simulated p-value."""
     level: float
     """The chance of a wrong `different` that this critical value carries."""
     power: float
+    """The chance of passing the critical value at δ*."""
     spread: float
     """The observed spread of the weighted means."""
     spread_interval: tuple[float, float]
@@ -106,10 +149,11 @@ class EffectResult:
     guard: Guard | None = None
     """Why the F̃ test's own verdict became `inconclusive`, if it did."""
     verdict: Verdict
+    """`different` is a spread above δ, and `equivalent` one below δ*."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison:
+class Difference:
     """The difference of two plain means, with an interval that holds for its whole family."""
 
     a: str
@@ -144,17 +188,22 @@ class FactorMeans:
     """Of the factor."""
     levels: tuple[Level, ...]
     """In the plan's order."""
-    comparisons: tuple[Comparison, ...]
+    comparisons: tuple[Difference, ...]
     """Every pair of its levels."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Pair:
+    """The difference of two weighted means."""
+
     a: str
+    """A group."""
     b: str
+    """Another; the control, in `control_pairs`."""
     difference: float
     """a − b."""
     interval: tuple[float, float]
+    """All of a family's intervals hold together."""
     different: bool
     """Whether the interval leaves out 0."""
 
@@ -164,45 +213,65 @@ class MeansChart:
     """The analysis-of-means lines, and the groups that lie outside them."""
 
     center: float
+    """The average of the weighted means."""
     lower: float
+    """The lower line."""
     upper: float
+    """The upper line."""
     outside: tuple[str, ...]
+    """The groups whose weighted means lie outside the lines."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Decision:
+    """The figures of a decision on the spread of the group means."""
+
     question: Literal["spread"] = "spread"
+    """Which question this answers."""
     rules: Rules = 1
     """The version of the rules that made it, which `verify` uses."""
     procedure: Procedure
+    """`single_stage` for finished data, and for a study that was cut short."""
     n0: int
+    """The observations a group that gave its variance."""
     z: float
     """z* for a single-stage decision."""
     alpha: float
+    """The accepted chance of `different` at a spread of δ."""
     requested_power: float
+    """The power that was asked for; each effect has the power that it got."""
     method: CriticalSource
+    """The source of critical values that was asked for."""
     configuration: Configuration
+    """How the means are taken to lie when the error rates are set."""
     runs: int | None = None
+    """The size of any simulation behind the critical values."""
     seed: int | None = None
+    """The seed of that simulation."""
     groups: tuple[GroupResult, ...]
+    """In the plan's order."""
     effects: tuple[EffectResult, ...]
-    comparisons: tuple[Comparison, ...] = ()
+    """The tests and their verdicts, one an effect."""
+    comparisons: tuple[Difference, ...] = ()
     """On plain means: each group against the control, or without one every pair."""
-    pair_comparisons: tuple[Comparison, ...] = ()
+    pair_comparisons: tuple[Difference, ...] = ()
     """With a control, every pair as a family of its own; empty without one."""
     factors: tuple[FactorMeans, ...] = ()
     """Empty unless the study is factorial."""
     pairs: tuple[Pair, ...] = ()
     """On weighted means, as are `control_pairs` and `anom`."""
     control: str | None = None
+    """The group that every other is compared with, if there is one."""
     control_pairs: tuple[Pair, ...] = ()
     """Each group against the control: a family of its own, with narrower intervals."""
     anom: MeansChart | None = None
+    """The analysis of the weighted means."""
     warnings: tuple[str, ...] = ()
+    """What to know before relying on the verdict."""
     version: str
     """Of the program that made the decision."""
 
-    def comparisons_within(self, effect: str) -> tuple[Comparison, ...]:
+    def comparisons_within(self, effect: str) -> tuple[Difference, ...]:
         """Every pair of the levels of a main effect; none for an interaction."""
         if not self.factors:
             return self.pair_comparisons or self.comparisons

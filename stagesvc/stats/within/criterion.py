@@ -17,6 +17,8 @@ _LARGEST_EXPONENT = 700.0  # a first stage of two values can make an interval wi
 
 @dataclass(frozen=True, kw_only=True)
 class Criterion:
+    """Which groups are compared, on what scale, and within what limits."""
+
     scale: Scale
     """Whether groups are compared by the difference of means or the ratio of geometric means."""
     limits: Limits

@@ -107,6 +107,8 @@ class WithinSettings(LayoutSettings, StageSettings, CriterionSettings, total=Fal
 
 @dataclass(frozen=True, kw_only=True)
 class Design(Criterion):
+    """A criterion, and how surely and in what steps it is to be shown."""
+
     n0: int
     """The first stage: observations a group, or paired samples."""
     power: float

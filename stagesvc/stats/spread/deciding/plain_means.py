@@ -17,8 +17,8 @@ from stagesvc.stats.question import Samples
 from stagesvc.stats.spread.law.effect_laws import EffectLaws
 from stagesvc.stats.spread.projections import effect_spread
 from stagesvc.stats.spread.results import (
-    Comparison,
     Decision,
+    Difference,
     EffectResult,
     FactorMeans,
     Guard,
@@ -40,14 +40,14 @@ def with_plain_means(decision: Decision, laws: EffectLaws, samples: Samples) -> 
     errors = [math.sqrt(group.variance / group.count) for group in groups]
     means = offsets.tolist()
 
-    def family(pairs: Iterable[tuple[int, int]], point: float) -> tuple[Comparison, ...]:
+    def family(pairs: Iterable[tuple[int, int]], point: float) -> tuple[Difference, ...]:
         return tuple(
             _compare(layout.cells, means, a, b, point * max(errors[a], errors[b])) for a, b in pairs
         )
 
     law, cells = (layout.size, decision.n0 - 1, alpha), range(layout.size)
     pairs = family(combinations(cells, 2), range_point(*law, with_zero=True))
-    against: tuple[Comparison, ...] = ()
+    against: tuple[Difference, ...] = ()
     if decision.control is not None:
         control = layout.cells.index(decision.control)
         others = ((cell, control) for cell in cells if cell != control)
@@ -126,9 +126,9 @@ def _factor_means(
 
 def _compare(
     names: Sequence[str], means: Sequence[float], a: int, b: int, allowance: float
-) -> Comparison:
+) -> Difference:
     estimate = means[a] - means[b]
-    return Comparison(
+    return Difference(
         a=names[a],
         b=names[b],
         estimate=estimate,
