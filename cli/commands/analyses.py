@@ -77,7 +77,7 @@ def analyze_command(
 ) -> None:
     """Test whether the groups' means differ.
 
-    Only the test single-stage can show that groups are equivalent; it takes the design flags.
+    Only two tests can show that groups are equivalent: tost, with --within, and single-stage.
 
     Example: `stagesvc analyze yields.csv --test welch`
     """

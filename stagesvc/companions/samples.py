@@ -49,6 +49,12 @@ def check_samples(data: Data, *, fewest_groups: int = 2) -> dict[str, Floats]:
     return samples
 
 
+def with_gaps(data: Data) -> dict[str, list[float]]:
+    """As `check_samples`, but NaN keeps the place of each missing value."""
+    named = zip(check_samples(data, fewest_groups=1), data.values(), strict=True)
+    return {name: _floats(values, name).tolist() for name, values in named}
+
+
 def missing_warnings(data: Data, samples: Mapping[str, Floats]) -> tuple[str, ...]:
     """What `check_samples` dropped from `data` to make `samples`, as a warning if anything."""
     dropped = {

@@ -7,7 +7,8 @@ from stagesvc.companions.results import TestResult
 from stagesvc.companions.samples import check_samples, missing_warnings
 from stagesvc.errors import InputError
 from stagesvc.experiments.keywords import Samples
-from stagesvc.experiments.results import Protocol
+from stagesvc.experiments.subjects import Subject, in_step, of_mapping
+from stagesvc.files.dataset import GroupedValues
 from stagesvc.names import listing
 from stagesvc.progress import Progress
 from stagesvc.settings import declared, mention, only
@@ -17,10 +18,8 @@ from stagesvc.stats.questions import QUESTIONS, question_of
 _BY_TEST = {question.test: question for question in QUESTIONS.values()}
 
 
-def analyze(
-    data: Samples, request: Request, protocol: Protocol | None, progress: Progress
-) -> TestResult | AnyDecision:
-    """`protocol` is that of the experiment that the data come from, if any."""
+def analyze(subject: Subject, request: Request, progress: Progress) -> TestResult | AnyDecision:
+    data, protocol = subject.data or {}, subject.protocol
     test = request.get("test")
     question = _BY_TEST.get(test) if isinstance(test, str) else None
     _refuse_others(request, question.test_settings if question else AnalyzeKeywords)
@@ -34,11 +33,28 @@ def analyze(
         replaced = question.asked_by if request.keys() & question.asked_by else ()
         kept = declared(question.test_settings).keys() - set(replaced)
         request = {**{key: own[key] for key in kept if own.get(key) is not None}, **request}
+    notes: tuple[str, ...] = ()
+    if request.get("paired") is True and subject.reading is None:  # a file is in step already
+        data, notes = in_step(subject.labelled or _of_equal_lists(data))
+        if subject.labelled and not any(any(c.samples or ()) for c in subject.labelled.columns):
+            notes += ("The values have no sample ids, so they were paired in the order recorded.",)
     given = check_samples(data)
     decision: AnyDecision = question.analyze(
         {k: v.tolist() for k, v in given.items()}, request, progress
     )
-    return replace(decision, warnings=(*missing_warnings(data, given), *decision.warnings))
+    notes += missing_warnings(data, given)
+    return replace(decision, warnings=notes + decision.warnings)
+
+
+def _of_equal_lists(data: Samples) -> GroupedValues:
+    labelled = of_mapping(data)
+    if len(lengths := {len(column.values) for column in labelled.columns}) > 1:
+        raise InputError(
+            f"With `paired`, each group needs a place for every sample, and these have from "
+            f"{min(lengths):,} to {max(lengths):,}. Put None where a value is missing.",
+            field="data",
+        )
+    return labelled
 
 
 def _refuse_others(request: Request, settings: type) -> None:

@@ -24,7 +24,8 @@ DEMOS = {
     "solvents": Demo(
         "Do four solvents differ in the percentage of a fungus that they destroy? A spread of 0.5 "
         "points among their means would not matter; one of 1 point must be detected. "
-        "(Data of Bishop & Dudewicz, 1978.)",
+        "(Data of Bishop & Dudewicz, 1978. All four solvents' values drift together, so this "
+        "study also shows the warnings.)",
         {
             "groups": [f"Solvent {number}" for number in range(1, 5)],
             "n0": 15,

@@ -12,7 +12,7 @@ from stagesvc import checks, limits
 from stagesvc.experiments import access
 from stagesvc.experiments.archive import Archive
 from stagesvc.experiments.interface import DEFAULT_PAGE, Service
-from stagesvc.experiments.keywords import Path, Samples
+from stagesvc.experiments.keywords import Path
 from stagesvc.experiments.new_observations import NewObservation
 from stagesvc.experiments.outputs import printable_name
 from stagesvc.experiments.record import browsing, deciding, housekeeping, recording
@@ -28,7 +28,6 @@ from stagesvc.experiments.results import (
     NewToken,
     ObservationPage,
     Outlook,
-    Protocol,
     Receipt,
     Role,
     RunSheet,
@@ -36,6 +35,7 @@ from stagesvc.experiments.results import (
     Token,
     Verification,
 )
+from stagesvc.experiments.subjects import Subject, of_rows
 from stagesvc.files.options import ReadKeywords
 from stagesvc.progress import Progress, silent
 from stagesvc.settings import only
@@ -259,13 +259,14 @@ class LocalService(Service):
     def _report(self, name: str) -> str:
         return self._render_report(self._export(name))
 
-    def _finalized_data(self, name: str) -> tuple[Samples, Protocol]:
+    def _finalized(self, name: str) -> Subject:
         with self._reading(name) as ledger:
             ledger.require_decision(
                 "Looking at the means before the decision would void its error rates, so finalize "
                 "it first."
             )
-            return dict(zip(ledger.layout.cells, ledger.samples(), strict=True)), ledger.protocol
+            labelled = of_rows(ledger.layout.cells, ledger.counted())
+            return Subject(labelled.samples(), labelled=labelled, protocol=ledger.protocol)
 
     @contextmanager
     def _reading(self, name: str) -> Iterator[Ledger]:

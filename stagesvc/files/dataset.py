@@ -85,11 +85,9 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Dataset:
+class GroupedValues:
     columns: tuple[Column, ...]
     """One for each cell, in row-major order."""
-    factors: dict[str, tuple[str, ...]]
-    reading: Reading
 
     def samples(self) -> dict[str, array[float]]:
         """Each group's values without the missing ones."""
@@ -108,3 +106,9 @@ class Dataset:
         """Those that `paired_samples` leaves out."""
         counts = Counter(sample for column in self.columns for sample in column.by_sample())
         return [sample for sample, count in counts.items() if count < len(self.columns)]
+
+
+@dataclass(frozen=True)
+class Dataset(GroupedValues):
+    factors: dict[str, tuple[str, ...]]
+    reading: Reading

@@ -29,6 +29,9 @@ def test_sorted_rows_are_pointed_out_and_a_seed_picks_the_first_stage():
     ordered = {group: sorted(values) for group, values in data.items()}
     assert any("`shuffle`" in each for each in stagesvc.analyze(ordered, **MARGINS).warnings)
     drawn = stagesvc.analyze(ordered, **MARGINS, shuffle=True)
+    # In their published order the groups drift together, which earns a warning of its own.
+    rng = np.random.default_rng(0)
+    data = {group: rng.permutation(values).tolist() for group, values in data.items()}
     assert stagesvc.analyze(data, **MARGINS, shuffle=True, seed=drawn.seed) == drawn
     assert stagesvc.analyze(data, **MARGINS, shuffle=True, seed=drawn.seed + 1).z != drawn.z
 
@@ -69,3 +72,18 @@ def test_a_repeatable_flags_own_spelling_works_as_a_keyword(service):
     assert service.plan(factor=factors, margin={"a": (0, 1)}, effect=["a"]) == service.plan(
         factors=factors, margins={"a": (0, 1)}, effects=["a"]
     )
+
+
+def test_an_experiments_own_settings_serve_its_single_stage_test(service, name):
+    """At n0 = 5, the paper's arrangement of the means is not the worst."""
+    design = {"n0": 5, "delta": 0.5, "delta_star": 1, "configuration": "paper", "control": "a"}
+    values = np.random.default_rng(0).normal(0.3 * np.arange(4)[:, None], 1, (4, 10)).tolist()
+    service.create(name, groups=list("abcd"), **design)
+    for group, own in zip("abcd", values, strict=True):
+        service.record(name, [{"group": group, "value": value} for value in own])
+    decided = service.finalize(name, cut_short=True, reason="No material is left.")
+    again = service.analyze(experiment=name, test="single-stage")
+    assert (again.configuration, again.control, len(again.control_pairs)) == ("paper", "a", 3)
+    assert (again.effects, again.control_pairs) == (decided.effects, decided.control_pairs)
+    worst = service.analyze(experiment=name, test="single-stage", configuration="worst")
+    assert worst.effects[0].p_value > decided.effects[0].p_value + 1e-4

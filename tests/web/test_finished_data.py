@@ -68,7 +68,8 @@ def test_paired_values_are_matched_by_their_sample_in_any_order(client):
     form = visit(client, "/analyze").send(
         text="\n".join([header, *shuffled]), paired="on", sample_column="sample"
     )
-    assert "295 values in 5 groups" in form.text and "so they are left out" in form.text
+    assert "295 values in 5 groups" in form.text and "were left out" in form.text
+    assert "move together" not in form.text
     assert form.send(action="answer", question="differ").status == 422
     report = form.send(action="answer", question="within", within="0.1", control="P281").send(
         action="print"
@@ -119,3 +120,8 @@ def test_names_and_details_stay_text(client):
         assert all(name in shown.text for name in ODD_NAMES[:4])
         assert not {tag for tag, _ in shown.elements} & {"b", "i", "u"}
     assert "note: <u>" in report.text
+
+
+def test_pairing_that_was_not_declared_is_pointed_out_once(read):
+    page = read.send(action="answer", question="differ", test="welch")
+    assert read.text.count("move together") == page.text.count("move together") == 1

@@ -9,11 +9,13 @@ from stagesvc.experiments.record.course import values_of
 from stagesvc.experiments.record.ledger import Ledger, now
 from stagesvc.experiments.record.lifecycle import constant_stage_warning, still_needed
 from stagesvc.experiments.results import EffectOutlook, Entry, Outlook, Status
+from stagesvc.experiments.subjects import doubt_independence, of_rows
 from stagesvc.names import listing, quoted
 from stagesvc.progress import Progress
 from stagesvc.stats.forecasts import Allocation
 from stagesvc.stats.question import AnyDecision
 from stagesvc.stats.questions import question_of
+from stagesvc.storage.rows import ObservationRow
 
 
 @dataclass(frozen=True)
@@ -22,9 +24,13 @@ class Evidence:
 
     last_entry: int
     status: Status
-    samples: Sequence[Sequence[float]]
+    cells: Sequence[Sequence[ObservationRow]]
     amendments: Sequence[Entry]
     arrived_at_once: bool
+
+    @property
+    def samples(self) -> list[list[float]]:
+        return values_of(self.cells)
 
 
 def gather(ledger: Ledger, cut_short: bool) -> Evidence:
@@ -43,7 +49,7 @@ def gather(ledger: Ledger, cut_short: bool) -> Evidence:
     cells = ledger.counted()
     first_entries = ledger.entries(limit=len(cells), kinds=("logged", "imported"))
     at_once = arrived_at_once(first_entries, cells)
-    return Evidence(ledger.row.last_entry, status, values_of(cells), ledger.amendments(), at_once)
+    return Evidence(ledger.row.last_entry, status, cells, ledger.amendments(), at_once)
 
 
 def weigh(evidence: Evidence, progress: Progress) -> AnyDecision:
@@ -63,7 +69,11 @@ def weigh(evidence: Evidence, progress: Progress) -> AnyDecision:
         proviso = "A change to values that a look had judged means that this rate may not hold."
         conclusions = tuple(f"{each} {proviso}" for each in decision.conclusions)
         decision = replace(decision, conclusions=conclusions)
-    return replace(decision, warnings=(*decision.warnings, *_on_the_record(evidence)))
+    decision = replace(decision, warnings=(*decision.warnings, *_on_the_record(evidence)))
+    used = [
+        rows[: group.count] for rows, group in zip(evidence.cells, decision.groups, strict=True)
+    ]
+    return doubt_independence(decision, of_rows(status.plan.layout.cells, used))
 
 
 def _undoes_a_look(evidence: Evidence) -> bool:

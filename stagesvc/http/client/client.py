@@ -12,6 +12,7 @@ from stagesvc import checks, documents
 from stagesvc.errors import StagesvcError
 from stagesvc.experiments.interface import Service
 from stagesvc.experiments.new_observations import NewObservation
+from stagesvc.experiments.subjects import Subject
 from stagesvc.http.client.channel import Change, Channel, Message
 from stagesvc.http.declaration import Operation
 from stagesvc.http.operations import BY_METHOD
@@ -61,6 +62,9 @@ class Client(Service):
         transport: httpx.BaseTransport | None = None,
     ) -> None:
         self._channel = Channel(url, token, timeout, transport)
+
+    def _finalized(self, name: str) -> Subject:
+        return Subject(experiment=name)
 
     def close(self) -> None:
         self._channel.close()

@@ -8,14 +8,15 @@ from typing import Any, get_args
 from starlette.responses import Response
 
 from stagesvc import checks
+from stagesvc.companions.describe import describe
 from stagesvc.companions.options import DEFAULT_COMPARE_METHOD, ComparisonName, TestName
 from stagesvc.companions.results import Description
 from stagesvc.errors import InputError, StagesvcError
 from stagesvc.experiments.inputs import reading_notes
 from stagesvc.experiments.local import LocalService
+from stagesvc.experiments.subjects import in_step
 from stagesvc.files.options import ReadKeywords
 from stagesvc.files.reader import read_dataset
-from stagesvc.names import listing
 from stagesvc.reports import finished_data
 from stagesvc.reports.finished_data import Answer, Source
 from stagesvc.settings import only
@@ -46,11 +47,11 @@ class _Data:
 
     def look(self, service: LocalService) -> dict[str, object]:
         source = self._source()
-        description = service.describe(source.values)
+        description = self._describe(source, service)
         assert source.dataset is not None
         return {
             "reading": source.dataset.reading,
-            "notes": _notes(source) + description.warnings,
+            "notes": description.warnings,
             "description": description,
             "groups": finished_data.groups_context(source, description, self.unit),
         }
@@ -78,19 +79,15 @@ class _Data:
         if "method" in settings:
             return source, service.compare(self.upload.content, **settings), settings
         settings["test"] = settings["test"] or _suggested(service.describe(source.values))
-        if self.paired:
-            decision = service.analyze(source.values, **question)
-            return source, replace(decision, warnings=_notes(source) + decision.warnings), settings
         return source, service.analyze(self.upload.content, **settings), settings
 
-
-def _notes(source: Source) -> tuple[str, ...]:
-    assert source.dataset is not None
-    notes = reading_notes(source.dataset.reading)
-    if sum(map(len, source.values.values())) < source.dataset.reading.values:
-        incomplete = listing(source.dataset.incomplete_samples())
-        notes += (f"Not every group has these samples, so they are left out: {incomplete}.",)
-    return notes
+    def _describe(self, source: Source, service: LocalService) -> Description:
+        if not (self.paired and source.dataset):
+            return service.describe(self.upload.content, **self.reading)
+        values, left_out = in_step(source.dataset)
+        found = describe(values)  # which, unlike the service, does not look for pairing
+        notes = reading_notes(source.dataset.reading) + left_out
+        return replace(found, warnings=notes + found.warnings)
 
 
 def _suggested(description: Description) -> TestName:
