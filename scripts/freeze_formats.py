@@ -4,8 +4,11 @@ Run it once for each new schema revision or export format: `python -m scripts.fr
 It never replaces a sample.
 """
 
+import math
+import random
 import subprocess
 import tempfile
+from itertools import product
 from pathlib import Path
 
 import stagesvc
@@ -35,8 +38,29 @@ def fill(lab: stagesvc.Service) -> None:
     lab.record("cut short", [(status.groups[row % 9].name, x) for row, x in enumerate(values)])
     lab.finalize("cut short", cut_short=True, reason="the solvent values, dealt to nine cells")
 
+    fill_with_pairs(lab)
     lab.add_token("bench", "record")
     lab.revoke_token("bench")
+
+
+def fill_with_pairs(lab: stagesvc.Service) -> None:
+    """Studies of the pairwise question, samples and details, and what housekeeping leaves."""
+    noise = random.Random(1).gauss
+    lab.create("lots", groups=["Ref", "L1", "L2"], within_ratio=1.25, control="Ref", n0=5, looks=3)
+    lab.run("lots", lambda lot: round(100 * math.exp(noise(0, 0.15)), 1), seed=1)
+    lab.note("lots", "Made-up values.")
+    lab.archive("lots")
+
+    lab.create("meters", groups=["A", "B"], within=1, paired=True, n0=4, objective="Agreement")
+    for sample, group in product(range(1, 7), "AB"):
+        value = round(10 * sample + noise(0, 0.3), 2)
+        lab.log("meters", group, value, sample=f"S{sample}", details={"shift": "late"})
+    lab.confirm("meters", 1, reason="read again")
+    lab.finalize("meters", cut_short=True)
+    lab.rename("meters", "paired")
+
+    lab.create("mistake", groups=["A", "B"], within=1)
+    lab.delete("mistake", yes=True)
 
 
 def keep(name: str, content: bytes) -> None:
@@ -49,7 +73,7 @@ def main() -> None:
         database, export = Path(folder, "lab.db"), Path(folder, "export.json")
         with stagesvc.connect(database, actor="sample") as lab:
             fill(lab)
-            for each in lab.list().experiments:
+            for each in (*lab.list().experiments, *lab.list(archived=True).experiments):
                 lab.export(each.name, export)
                 name = each.name.replace(" ", "-")
                 keep(f"export-{FORMAT_VERSION}-{name}.json", export.read_bytes())

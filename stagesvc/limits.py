@@ -18,6 +18,7 @@ MAX_SEED = 2**53 - 1  # the largest integer that every JSON reader keeps whole
 MAX_MAGNITUDE = 1e100
 MIN_MARGIN = 1e-100
 MAX_PAGE = 10_000
+MOST_PRINTED_ROWS = 2_000
 MAX_ID = 2**31 - 1
 # An export spells out every observation and entry, so it outgrows the file that they came from.
 MAX_EXPORT_BYTES = 1024**3

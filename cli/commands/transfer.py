@@ -66,7 +66,7 @@ def sheet_command(
     emit(sheet, json, lambda _: None)
     complain(
         f"{counted(len(sheet.runs), 'measurement')} in random order (seed {sheet.seed}). Fill in "
-        "the value column and import the file; if you fill in more later, import it with --sync."
+        "the value column and import the file. If you fill in more later, import it again."
     )
 
 

@@ -50,14 +50,15 @@ def sheet_file(sheet: RunSheet, format: TableFormat) -> bytes:
 
     layout = Layout(sheet.factors)
     levels = dict(zip(layout.cells, layout.cell_levels, strict=True))
-    return write_table(
-        _header(layout, "run", SAMPLE_HEADER, "value"),
-        (
-            (n, *levels[run.group], run.stage, run.sample, None)
-            for n, run in enumerate(sheet.runs, 1)
-        ),
-        format,
+    header = _header(layout, "run", SAMPLE_HEADER, "value")
+    rows = (
+        (n, *levels[run.group], run.stage, run.sample, None) for n, run in enumerate(sheet.runs, 1)
     )
+    if format == "xlsx" and len(sheet.runs) <= limits.MOST_PRINTED_ROWS:
+        from stagesvc.files.run_sheet import run_sheet_workbook
+
+        return run_sheet_workbook(header, rows, sheet.name, sheet.unit)
+    return write_table(header, rows, format)
 
 
 def export_file(archive: Archive, format: ExportFormat) -> bytes:

@@ -39,9 +39,9 @@ def load(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> bytes:
 
 
 def _read(file: BinaryIO, limit: int) -> bytes:
-    """Up to just past the limit, in pieces: asking for the whole limit would allocate it."""
+    """Up to one byte past the limit, in pieces: asking for the whole limit would allocate it."""
     content = io.BytesIO()
-    while content.tell() <= limit and (piece := file.read(2**20)):
+    while piece := file.read(min(2**20, limit + 1 - content.tell())):
         content.write(piece)
     return content.getvalue()
 

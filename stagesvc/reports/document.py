@@ -4,8 +4,6 @@ from stagesvc.reports import policies
 from stagesvc.reports.assets import REPORT_STYLE
 from stagesvc.reports.templating import render
 
-MOST_PRINTED_ROWS = 2_000
-
 
 def render_document(template: str, title: str, kind: str, /, **context: object) -> str:
     """The template extends report/document.html. `kind` is a word such as "Report"."""

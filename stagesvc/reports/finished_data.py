@@ -11,10 +11,11 @@ from stagesvc.companions.describe import describe
 from stagesvc.companions.results import ComparedPair, Comparison, Description, TestResult
 from stagesvc.experiments.record.ledger import now
 from stagesvc.files.dataset import Dataset
+from stagesvc.limits import MOST_PRINTED_ROWS
 from stagesvc.names import ONE_WAY_FACTOR
 from stagesvc.reports.charts import data, decisions
 from stagesvc.reports.charts.canvas import Chart, picture
-from stagesvc.reports.document import MOST_PRINTED_ROWS, render_document
+from stagesvc.reports.document import render_document
 from stagesvc.reports.questions import report_of
 from stagesvc.settings import flag_words
 from stagesvc.stats.layout import Factor, Layout

@@ -8,8 +8,9 @@ from stagesvc.experiments.record.arrival import arrived_at_once, finished_data_a
 from stagesvc.experiments.record.history import ids_of, narrate
 from stagesvc.experiments.record.screening import as_warnings
 from stagesvc.experiments.results import Observation
+from stagesvc.limits import MOST_PRINTED_ROWS
 from stagesvc.reports.charts.canvas import picture
-from stagesvc.reports.document import MOST_PRINTED_ROWS, render_document
+from stagesvc.reports.document import render_document
 from stagesvc.reports.questions import report_of
 from stagesvc.reports.templating import of_question
 from stagesvc.settings import flag_words

@@ -2,7 +2,8 @@
 
 from stagesvc.errors import LimitError
 from stagesvc.experiments.results import RunSheet
-from stagesvc.reports.document import MOST_PRINTED_ROWS, render_document
+from stagesvc.limits import MOST_PRINTED_ROWS
+from stagesvc.reports.document import render_document
 
 
 def render_run_sheet(sheet: RunSheet) -> str:

@@ -38,7 +38,10 @@ def _keys_outlast_the_samples(monkeypatch):
 
 def carry_on(lab):
     assert lab.decision("decided").effects[0].verdict == "different"
-    assert lab.verify("decided").verified and lab.verify("cut short").verified
+    studies = (*lab.list().experiments, *lab.list(archived=True).experiments)
+    decided = [study.name for study in studies if study.state == "finalized"]
+    assert {"decided", "cut short"} <= set(decided)
+    assert all(lab.verify(name).verified for name in decided)
     assert [token.name for token in lab.tokens()] == ["bench"]
     assert lab.log("running", "Solvent 4", 9.797, 1, idempotency_key="kept").first_id == 61
     assert [each.value for each in lab.observations("running", after=60).observations] == [

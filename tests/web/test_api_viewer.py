@@ -14,7 +14,7 @@ def test_a_request_can_be_tried(site, signed_in):
     page.get_by_role("button", name="Authorize").click()
     page.get_by_label("auth-bearer-value").fill(site.tokens["read"])
     page.get_by_label("Apply credentials").click()
-    page.get_by_role("button", name="Close").click()
+    page.get_by_role("button", name="Close", exact=True).click()
     page.locator("#operations-Planning-plan .opblock-summary-control").click()
     page.get_by_role("button", name="Try it out").click()
     page.get_by_role("button", name="Execute").click()
