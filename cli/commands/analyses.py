@@ -3,6 +3,7 @@
 import os
 from typing import Annotated, Any
 
+from stagesvc.analysis_reports import answer_and_report
 from stagesvc.cli.completion import experiment_names
 from stagesvc.cli.flags import (
     Db,
@@ -33,6 +34,7 @@ _Experiment = Annotated[
         "A finalized experiment's data, in place of a file.", metavar="NAME", offer=experiment_names
     ),
 ]
+_Report = Annotated[str | None, option("Also write a printable report (.html).", metavar="FILE")]
 
 
 def _analyst(
@@ -72,6 +74,7 @@ def analyze_command(
     *,
     experiment: _Experiment = None,
     settings: Annotated[dict[str, Any], flags_of(AnalyzeFileKeywords)],
+    report: _Report = None,
     analyst: Analyst,
     json: Json = False,
 ) -> None:
@@ -82,7 +85,9 @@ def analyze_command(
     Example: `stagesvc analyze yields.csv --test welch`
     """
     with progress_bar("Testing") as progress:
-        result = analyst.analyze(file, experiment=experiment, progress=progress, **settings)
+        result = answer_and_report(
+            analyst, analyst.analyze, file, experiment, report, progress, settings
+        )
     emit(result, json, show_test)
 
 
@@ -91,6 +96,7 @@ def compare_command(
     *,
     experiment: _Experiment = None,
     settings: Annotated[dict[str, Any], flags_of(CompareFileKeywords)],
+    report: _Report = None,
     analyst: Analyst,
     json: Json = False,
 ) -> None:
@@ -99,7 +105,9 @@ def compare_command(
     Example: `stagesvc compare yields.csv --method games-howell`
     """
     with progress_bar("Comparing") as progress:
-        result = analyst.compare(file, experiment=experiment, progress=progress, **settings)
+        result = answer_and_report(
+            analyst, analyst.compare, file, experiment, report, progress, settings
+        )
     emit(result, json, show_comparison)
 
 

@@ -21,11 +21,24 @@ from stagesvc.stats.layout import Factor, Layout
 TABLE_COLUMNS = tuple(field.name for field in fields(TableRow))
 
 
+class Loaded(bytes):
+    """A file that has been read, for those who need it twice: it may have been a pipe."""
+
+    filename: str | None = None
+
+    @classmethod
+    def of(cls, file: File) -> "Loaded":
+        content, filename = content_of(file)
+        loaded = cls(content)
+        loaded.filename = filename
+        return loaded
+
+
 def content_of(file: File, limit: int = limits.MAX_FILE_BYTES) -> tuple[bytes, str | None]:
     """The file's bytes, and its name without the folder."""
     if isinstance(file, bytes):
         check_size(len(file), limit)
-        return file, None
+        return file, getattr(file, "filename", None)
     if not isinstance(file, str | os.PathLike):
         raise InputError(
             f"Expected a file's path or the values by group, not {quoted(file)}.", field="data"

@@ -260,7 +260,7 @@ class Service(Calculator, ABC):
     def report(self, name: str, output: Path | None = None) -> str:
         """One self-contained HTML page: the report, or before the decision the protocol."""
         if output is not None:
-            outputs.format_of(output, ("html", "htm"))
+            outputs.format_of(output, outputs.REPORT_FORMATS)
         page = self._report(name)
         if output is not None:
             save(output, page.encode())

@@ -19,6 +19,7 @@ TableFormat = Literal["csv", "xlsx"]
 ExportFormat = Literal["json", "csv", "xlsx"]
 ChartFormat = Literal["png", "svg", "pdf"]
 
+REPORT_FORMATS = ("html", "htm")
 CHART_FORMATS: tuple[ChartFormat, ...] = get_args(ChartFormat)
 TABLE_FORMATS: tuple[TableFormat, ...] = get_args(TableFormat)
 EXPORT_FORMATS: tuple[ExportFormat, ...] = get_args(ExportFormat)

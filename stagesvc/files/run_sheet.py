@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from openpyxl import Workbook
 from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.properties import PageSetupProperties
 
 from stagesvc.files.escaping import escape_xml
 
@@ -52,12 +53,14 @@ def run_sheet_workbook(
 
     sheet.freeze_panes = "A2"
     sheet.print_title_rows = "1:1"
-    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     sheet.page_setup.fitToHeight = 0
     sheet.page_margins.top = sheet.page_margins.bottom = 1.1
-    sheet.oddHeader.left.text = f"&B&14Run sheet: {title[:_LONGEST_TITLE].replace('&', '&&')}"
-    sheet.oddFooter.left.text = "Initials ____________    Date ________________"
-    sheet.oddFooter.right.text = "Page &P of &N"
+    top, foot = sheet.oddHeader, sheet.oddFooter
+    assert top is not None and foot is not None
+    top.left.text = f"&B&14Run sheet: {title[:_LONGEST_TITLE].replace('&', '&&')}"
+    foot.left.text = "Initials ____________    Date ________________"
+    foot.right.text = "Page &P of &N"
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()

@@ -5,12 +5,12 @@ import math
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from stagesvc.companions.describe import describe
 from stagesvc.companions.results import ComparedPair, Comparison, Description, TestResult
 from stagesvc.experiments.record.ledger import now
-from stagesvc.files.dataset import Dataset
+from stagesvc.files.dataset import Dataset, GroupedValues
 from stagesvc.limits import MOST_PRINTED_ROWS
 from stagesvc.names import ONE_WAY_FACTOR
 from stagesvc.reports.charts import data, decisions
@@ -44,11 +44,22 @@ class Source:
     dataset: Dataset | None = None
     filename: str | None = None
     digest: str | None = None
+    layout: Layout | None = None
+
+    @classmethod
+    def of(cls, labelled: GroupedValues, paired: bool, **origin: Any) -> Self:
+        return cls(labelled.paired_samples() if paired else labelled.samples(), **origin)
 
     @classmethod
     def of_file(cls, dataset: Dataset, content: bytes, filename: str | None, paired: bool) -> Self:
-        values = dataset.paired_samples() if paired else dataset.samples()
-        return cls(values, None, dataset, filename, hashlib.sha256(content).hexdigest())
+        return cls.of(
+            dataset,
+            paired,
+            dataset=dataset,
+            filename=filename,
+            digest=hashlib.sha256(content).hexdigest(),
+            layout=_layout(dataset.factors),
+        )
 
     def raw_values(self) -> Iterator[RawValue]:
         """Without a file, a value's row is its place in its group."""
@@ -118,8 +129,7 @@ def answer_context(source: Source, answer: Answer, unit: str | None) -> dict[str
     if isinstance(answer, AnyDecision):
         decision = replace(answer, unit=unit)
         names = tuple(group.name for group in decision.groups)
-        factors = source.dataset.factors if source.dataset else {ONE_WAY_FACTOR: names}
-        layout = Layout(tuple(Factor(*each) for each in factors.items()))
+        layout = source.layout or _layout({ONE_WAY_FACTOR: names})
         found = report_of(decision).findings(decision, layout, [source.values[n] for n in names])
         return {"answer": decision, "decision": decision, "layout": layout, **found}
     context: dict[str, object] = {"answer": answer, "decision": None}
@@ -139,6 +149,10 @@ def comparison_chart(comparison: Comparison, unit: str | None = None) -> Chart |
     ]
     title = "Differences between the groups"
     return decisions.pairs_chart(title, differences, str, unit) if differences else None
+
+
+def _layout(factors: Mapping[str, tuple[str, ...]]) -> Layout:
+    return Layout(tuple(Factor(*each) for each in factors.items()))
 
 
 def _clearest(comparison: Comparison) -> Sequence[ComparedPair]:
