@@ -35,7 +35,8 @@ def demos(run):
         f"analyze {STAGE_ONE} --test welch",
         f"analyze {STAGE_ONE} --test permutation-welch",
         f"analyze {STAGE_ONE} --test tost --within 3.5",
-        f"analyze {TWO_WAY} --test single-stage --delta 0.5 --delta-star 1 --runs 2000",
+        f"analyze {TWO_WAY} --test single-stage --delta 0.5 --delta-star 1 --runs 2000 "
+        "--factor-columns temp,dose",
         f"compare {STAGE_ONE} --method games-howell",
         "compare --experiment solvents",
         "analyze --experiment solvents --test single-stage",
