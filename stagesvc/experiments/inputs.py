@@ -65,7 +65,7 @@ def read(
 
 def is_blank(path: Path, factors: tuple[Factor, ...]) -> bool:
     """Whether there is no file here, or only an empty one or a run sheet not yet filled in."""
-    from stagesvc.files.reader import NoValuesError
+    from stagesvc.files.tables.scan import NoValuesError
 
     try:
         if is_stream(path) or not pathlib.Path(path).stat().st_size:

@@ -36,6 +36,8 @@ class Reading:
     decimal: str | None = None
     sheet: str | None = None
     form: Form
+    transposed: bool = False
+    """Whether the file's columns were read as rows, which row numbers then count."""
     header_row: int | None = None
     columns_used: tuple[str, ...]
     columns_ignored: tuple[str, ...] = ()

@@ -14,7 +14,7 @@ _MOST_KINDS = 20
 _MOST_FAULTS = 1_000
 
 
-class Account:
+class Findings:
     """Saying a thing twice counts once, so a file may be gone through again."""
 
     def __init__(self) -> None:

@@ -4,14 +4,13 @@ import math
 from collections.abc import Sequence
 
 from stagesvc.files import bounds
-from stagesvc.files.findings import Account
-from stagesvc.files.formats.detection import open_table
+from stagesvc.files.findings import Findings
+from stagesvc.files.formats.detection import open_grid
 from stagesvc.files.options import ReadKeywords
-from stagesvc.files.reader import start_scan
 from stagesvc.files.tables.labels import Labels
 from stagesvc.files.tables.numerals import BadValueError
-from stagesvc.files.tables.profiles import pick
-from stagesvc.files.tables.scan import Scan
+from stagesvc.files.tables.scan import Scan, start_scan
+from stagesvc.files.tables.shape.profiles import pick
 from stagesvc.progress import silent
 
 MAX_RECORDS = 100_000
@@ -21,13 +20,13 @@ def read_records(
     content: bytes, columns: Sequence[str], *, filename: str | None = None
 ) -> list[dict[str, float]]:
     """A record for each row, with a number for every one of `columns`. Others are ignored."""
-    account = Account()
+    findings = Findings()
     keywords = ReadKeywords(columns=columns, hidden_rows="keep")
-    table = open_table(content, keywords, filename, columns, account)
-    scan = start_scan(table, keywords, Labels(None, table, None), account)
+    grid = open_grid(content, keywords, filename, columns, findings)
+    scan = start_scan(grid, keywords, Labels(None, grid, keywords), findings)
     places = {name: pick(scan.profiles, name, "table").index for name in columns}
     records = _records(scan, places)
-    return _records(scan, places) if scan.numbers.settle(table.delimiter, account) else records
+    return _records(scan, places) if scan.numbers.settle(grid.delimiter, findings) else records
 
 
 def _records(scan: Scan, places: dict[str, int]) -> list[dict[str, float]]:
@@ -38,7 +37,7 @@ def _records(scan: Scan, places: dict[str, int]) -> list[dict[str, float]]:
         if not scan.is_aside(number, cells):
             records.append({name: _value(scan, number, cells, at) for name, at in places.items()})
             bounds.check(len(records), MAX_RECORDS, "rows")
-    scan.account.refuse_faults()
+    scan.findings.refuse_faults()
     return records
 
 
@@ -47,8 +46,8 @@ def _value(scan: Scan, number: int, cells: list[str], at: int) -> float:
     try:
         value = scan.numbers.read(cell, number)
     except BadValueError as error:
-        scan.account.fault(error.cause, "Write a plain number.", number, cell)
+        scan.findings.fault(error.cause, "Write a plain number.", number, cell)
         return math.nan
     if math.isnan(value):
-        scan.account.fault("A number is missing", "Fill it in, or delete the row.", number)
+        scan.findings.fault("A number is missing", "Fill it in, or delete the row.", number)
     return value

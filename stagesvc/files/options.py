@@ -1,5 +1,6 @@
 """The settings that say how to read a file. Each is a flag and a query parameter of its name."""
 
+import re
 from collections.abc import Sequence
 from functools import partial
 from typing import Annotated, Literal, cast
@@ -12,16 +13,18 @@ from stagesvc.files.bounds import MAX_ROWS
 from stagesvc.names import quoted
 from stagesvc.settings import Setting, declared, mention
 
-Format = Literal["csv", "tsv", "xlsx", "json", "jsonl"]
+Format = Literal["csv", "tsv", "xlsx", "xls", "ods", "json", "jsonl"]
 Percent = Literal["points", "fraction"]
 Form = Literal["long", "wide"]
 LabelCase = Literal["merge", "keep"]
 Treatment = Literal["keep", "skip"]
 
+ALL_TABLES = "all"
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 MARK_NAMES = {mark: name for name, mark in (DELIMITERS | DECIMAL_MARKS).items()}
 
+_MOST_DESCRIPTIONS = 100
 _reading = partial(Setting, section="Reading the file (only if it asks)")
 
 
@@ -34,6 +37,26 @@ class ReadKeywords(TypedDict, total=False):
     sheet: Annotated[
         str | None,
         _reading("The workbook's sheet, by name or by number from 1.", "Sheet", metavar="SHEET"),
+    ]
+    cell_range: Annotated[
+        str | None,
+        _reading(
+            "The only cells to read, header included: B3:D20, columns B:D or rows 3:20.",
+            "Cell range",
+            metavar="RANGE",
+        ),
+    ]
+    which_table: Annotated[
+        str | int | None,
+        _reading(
+            "Of several tables on one sheet: its number from 1, or all to join them.",
+            "Which table",
+            metavar="N|all",
+        ),
+    ]
+    transpose: Annotated[
+        bool | None,
+        _reading("Swap rows and columns, for a table with a row a group.", "Each row is a group"),
     ]
     encoding: Annotated[
         str | None,
@@ -56,6 +79,14 @@ class ReadKeywords(TypedDict, total=False):
         Percent | None,
         _reading("Whether 45% is read as 45 (points) or as 0.45 (fraction).", "Percentages"),
     ]
+    missing: Annotated[
+        Sequence[str] | None,
+        _reading(
+            "Further words or codes that stand for a missing value, such as lost or 999.",
+            "Words for a missing value",
+            metavar="A,B",
+        ),
+    ]
     form: Annotated[
         Form | None,
         _reading(
@@ -68,6 +99,14 @@ class ReadKeywords(TypedDict, total=False):
         _reading(
             "The number of the row that names the columns, or 0 if no row does.",
             "Header row",
+            metavar="N",
+        ),
+    ]
+    description_rows: Annotated[
+        int | None,
+        _reading(
+            "How many rows under the header describe the columns and are not data.",
+            "Description rows",
             metavar="N",
         ),
     ]
@@ -126,6 +165,13 @@ class ReadKeywords(TypedDict, total=False):
             "Letter case in labels",
         ),
     ]
+    numbered_labels: Annotated[
+        bool | None,
+        _reading(
+            "Drop the number that ends each label, so that Control-1 is of the group Control.",
+            "Labels end in a sample's number",
+        ),
+    ]
     summary_rows: Annotated[
         Treatment | None,
         _reading(
@@ -141,7 +187,7 @@ class ReadKeywords(TypedDict, total=False):
     ]
 
 
-_LONG_ONLY = ("group_column", "value_column", "factor_columns")
+_LONG_ONLY = ("group_column", "value_column", "factor_columns", "numbered_labels")
 
 
 def check_keywords(keywords: ReadKeywords) -> ReadKeywords:
@@ -153,7 +199,7 @@ def check_keywords(keywords: ReadKeywords) -> ReadKeywords:
         raise InputError("Give `group_column` or `factor_columns`, not both.", field="group_column")
     for key in (*_LONG_ONLY, "columns"):
         form = "long" if key in _LONG_ONLY else "wide"
-        if key in given and given.setdefault("form", form) != form:
+        if given.get(key) not in (None, False) and given.setdefault("form", form) != form:
             raise InputError(
                 f"{mention(key)} is for files in {form} form, but another setting asks for "
                 f"{given['form']} form. Drop one of them.",
@@ -163,19 +209,26 @@ def check_keywords(keywords: ReadKeywords) -> ReadKeywords:
 
 
 def _checked(key: str, value: object) -> object:
-    if choices := declared(ReadKeywords)[key].choices:
-        return checks.choice(value, key, choices)
-    if key == "header_row":
-        return checks.whole(value, key, 0, MAX_ROWS)
-    if key == "ignore_stage":
+    setting = declared(ReadKeywords)[key]
+    if setting.choices:
+        return checks.choice(value, key, setting.choices)
+    if setting.types == (int,):
+        return checks.whole(value, key, 0, MAX_ROWS if key == "header_row" else _MOST_DESCRIPTIONS)
+    if setting.types == (bool,):
         if not isinstance(value, bool):
-            raise InputError(f"`ignore_stage` is true or false, not {quoted(value)}.", field=key)
+            raise InputError(f"{mention(key)} is true or false, not {quoted(value)}.", field=key)
         return value
-    if key in ("columns", "factor_columns"):
+    if key == "missing" and isinstance(value, str | int | float):
+        value = [value]
+    if setting.members(Sequence):
         return [str(name) for name in checks.items(value, key)]
     text = str(value)
     if key == "decimal" and text not in DECIMAL_MARKS.values():
         return DECIMAL_MARKS[checks.choice(text, key, DECIMAL_MARKS)]
+    if key == "which_table" and not re.fullmatch(rf"{ALL_TABLES}|[1-9][0-9]{{0,6}}", text):
+        raise InputError(
+            f"`which_table` is a number from 1 or all, not {quoted(value)}.", field=key
+        )
     if key == "delimiter":
         return _delimiter(text)
     return text

@@ -5,36 +5,35 @@ from itertools import chain
 
 from stagesvc.errors import FileError
 from stagesvc.files import bounds
-from stagesvc.files.dataset import SAMPLE_HEADER, Dataset, Reading
-from stagesvc.files.findings import Account
-from stagesvc.files.formats.detection import open_table
-from stagesvc.files.formats.grid import Row, Table
+from stagesvc.files.dataset import Dataset, Reading
+from stagesvc.files.findings import Findings
+from stagesvc.files.formats.detection import open_grid
+from stagesvc.files.formats.reshaping import transposed
 from stagesvc.files.options import Form, ReadKeywords, check_keywords
-from stagesvc.files.tables import cells as layout_cells
+from stagesvc.files.tables import cautions
+from stagesvc.files.tables.choosing import chosen_table
 from stagesvc.files.tables.details import Details, sample_column, unpaired
-from stagesvc.files.tables.header import Header, find_header
+from stagesvc.files.tables.groups import (
+    cells_of,
+    found_factors,
+    level_counts,
+    settle_case,
+    without_empty,
+)
 from stagesvc.files.tables.labels import Key, Labels
 from stagesvc.files.tables.long_form import LongScan
-from stagesvc.files.tables.long_roles import long_roles
-from stagesvc.files.tables.numerals import NumberReader
-from stagesvc.files.tables.profiles import Profile, profile_columns
-from stagesvc.files.tables.roles import LongRoles, WideRoles, detect_form
-from stagesvc.files.tables.scan import Scan
+from stagesvc.files.tables.scan import REPEATED_HEADER, NoValuesError, Scan, start_scan
 from stagesvc.files.tables.series import Series
+from stagesvc.files.tables.shape.clues import Clues, LongRoles, WideRoles
+from stagesvc.files.tables.shape.long_roles import long_roles
+from stagesvc.files.tables.shape.profiles import Profile
+from stagesvc.files.tables.shape.wide_roles import is_cross_table, wide_roles
 from stagesvc.files.tables.wide_form import WideScan
-from stagesvc.files.tables.wide_roles import wide_roles
 from stagesvc.limits import MAX_OBSERVATIONS
 from stagesvc.names import ONE_WAY_FACTOR
 from stagesvc.progress import Progress, silent
 
-_HEAD_ROWS = 1_000
-_HEAD_CELLS = 20_000
-
-_NO_VALUES = "The file has no values yet. Fill in the measurements and save it."
-
-
-class NoValuesError(FileError):
-    """A table with its headers and nothing filled in."""
+_TRANSPOSED = "The table was transposed, so a row here is a column of the file."
 
 
 def read_dataset(
@@ -52,39 +51,62 @@ def read_dataset(
     Without, the groups are those of the file, in order of appearance. If `paired`, every value
     must have a sample: by its id, or in a wide table by its row.
     """
-    keywords, account = check_keywords(keywords), Account()
+    keywords, findings = check_keywords(keywords), Findings()
     expected = chain(factors or (), *(factors or {}).values())
-    table = open_table(content, keywords, filename, expected, account)
-    scan = start_scan(table, keywords, Labels(factors, table, keywords.get("label_case")), account)
-    sample = sample_column(scan.profiles, keywords)
+    whole = open_grid(content, keywords, filename, expected, findings)
+    labels = Labels(factors, whole, keywords)
+    grid = chosen_table(whole, keywords, labels, findings)
+    if keywords.get("transpose"):
+        try:
+            scan = start_scan(transposed(grid, findings), keywords, labels, findings)
+            return _dataset(scan, paired, progress)
+        except FileError as error:
+            raise type(error)(f"{error.message} {_TRANSPOSED}", field=error.field) from error
+    dataset = _dataset(start_scan(grid, keywords, labels, findings), paired, progress)
+    if any(part.reason == REPEATED_HEADER for part in dataset.reading.left_out):
+        chosen_table(whole, keywords, labels, Findings(), thorough=True)
+    return dataset
+
+
+def _dataset(scan: Scan, paired: bool, progress: Progress) -> Dataset:
+    findings, grid = scan.findings, scan.grid
+    sample = sample_column(scan.profiles, scan.keywords)
     roles = _roles(scan, sample)
-    used = list(filter(None, roles.used))
-    others = [column for column in scan.profiles if column not in (*used, sample)]
-    if paired and sample is None and isinstance(roles, LongRoles):
-        raise unpaired(others)
-    details = Details(table, sample, _without_our_own(others, sample), account)
-    groups = _collect(scan, roles, details, progress)
-    count = sum(len(series.present()) for series in groups.values())
-    bounds.check(count, MAX_OBSERVATIONS, "values")
-    if not count:
-        raise NoValuesError(_NO_VALUES)
-    missing = sum(len(series.rows) for series in groups.values()) - count
     form: Form = "long" if isinstance(roles, LongRoles) else "wide"
+    if isinstance(roles, LongRoles):
+        used = list(filter(None, [*roles.labels, roles.stage, roles.value]))
+    else:
+        used = list(filter(None, [roles.stage, *roles.groups.values()]))
+    others = [column for column in scan.profiles if column not in (*used, sample)]
+    if paired and sample is None and form == "long":
+        raise unpaired(others)
+    cautions.on_units(others, findings)
+    details = Details(grid, sample, others, findings)
+    groups = _collect(scan, roles, details, progress)
+    samples = [values for series in groups.values() if (values := series.present())]
+    bounds.check(count := sum(map(len, samples)), MAX_OBSERVATIONS, "values")
+    if not count:
+        raise NoValuesError
+    missing = sum(len(series.rows) for series in groups.values()) - count
     layout = scan.labels.factors
     if not layout:
-        groups = layout_cells.settle_case(groups, form, keywords.get("label_case"), account)
-        groups = layout_cells.without_empty(groups, form, account)
+        groups = settle_case(groups, form, scan.keywords.get("label_case"), findings)
+        groups = without_empty(groups, form, findings)
         names = roles.factor_names if isinstance(roles, LongRoles) else [ONE_WAY_FACTOR]
-        layout = layout_cells.found_factors(names, groups)
-    scan.labels.note_spellings(account)
-    columns = details.joined_to(layout_cells.cells_of(layout, groups), paired=paired)
+        layout = found_factors(names, groups)
+        for axis in range(len(names) if form == "long" else 0):
+            cautions.on_labels(level_counts(groups, axis), findings)
+    scan.labels.note_spellings(findings)
+    cautions.on_codes(samples, findings)
+    columns = details.joined_to(cells_of(layout, groups), paired=paired)
     reading = Reading(
-        format=table.format,
-        encoding=table.encoding,
-        delimiter=table.delimiter,
+        format=grid.format,
+        encoding=grid.encoding,
+        delimiter=grid.delimiter,
         decimal=scan.numbers.mark,
-        sheet=table.sheet,
+        sheet=grid.sheet,
         form=form,
+        transposed=bool(scan.keywords.get("transpose")),
         header_row=scan.header.row,
         columns_used=tuple(column.title for column in used),
         columns_ignored=tuple(column.title for column in others),
@@ -92,72 +114,19 @@ def read_dataset(
         detail_columns=tuple(column.title for column in details.kept),
         values=count,
         missing=missing,
-        left_out=account.left_out,
-        notes=account.notes,
+        left_out=findings.left_out,
+        notes=findings.notes,
     )
     return Dataset(columns, layout, reading)
 
 
-def _without_our_own(others: list[Profile], sample: Profile | None) -> list[Profile]:
-    """A run sheet's or an export's row numbers and marks say nothing of a measurement."""
-    if sample is None or sample.name != SAMPLE_HEADER:
-        return others
-    numbers = [each for each in others if each.index == 0 and each.name in ("run", "id")]
-    is_export = any(each.name == "id" for each in numbers)
-    return [e for e in others if e not in numbers and not (is_export and e.name == "note")]
-
-
-def start_scan(table: Table, keywords: ReadKeywords, labels: Labels, account: Account) -> Scan:
-    """Find the header and look at the top of each column."""
-    head = _head(table, 0 if table.names else keywords.get("header_row") or 0, account)
-    if not head and keywords.get("header_row"):
-        raise FileError("The file ends before that row. Check `header_row`.", field="header_row")
-    if not head:
-        raise NoValuesError(_NO_VALUES)
-    if table.names is None:
-        header = find_header(head, keywords, labels, account)
-    else:
-        header = Header(None, table.names, 0)
-    body = [row for row in head if row[0] >= header.start]
-    if not body or not (profiles := profile_columns(header, body, labels)):
-        raise NoValuesError(_NO_VALUES)
-    return Scan(
-        table=table,
-        keywords=keywords,
-        header=header,
-        profiles=profiles,
-        labels=labels,
-        numbers=NumberReader(keywords.get("decimal"), keywords.get("percent")),
-        account=account,
-    )
-
-
-def _head(table: Table, first: int, account: Account) -> list[Row]:
-    head: list[Row] = []
-    cell_count = 0
-    for number, cells in table.rows(silent):
-        if number < first:
-            account.leave_out(number, "above the table")
-            continue
-        bounds.check(len(cells), bounds.MAX_COLUMNS, "columns")
-        head.append((number, cells))
-        cell_count += len(cells)
-        if len(head) == _HEAD_ROWS or cell_count > _HEAD_CELLS:
-            break
-    return head
-
-
 def _roles(scan: Scan, sample: Profile | None) -> LongRoles | WideRoles:
-    only_groups = scan.table.only_groups
-    profiles = [profile for profile in scan.profiles if profile is not sample]
-    if not profiles:
+    if not (columns := [column for column in scan.profiles if column is not sample]):
         raise FileError("The file has no column but `sample_column`.", field="sample_column")
-    form = scan.keywords.get("form") or (
-        "wide" if only_groups else detect_form(profiles, scan.labels)
-    )
-    if form == "long":
-        return long_roles(profiles, scan.keywords, scan.labels, scan.account)
-    return wide_roles(profiles, scan.keywords, scan.labels, scan.account, only_groups=only_groups)
+    clues = Clues(columns, scan.keywords, scan.labels, scan.findings)
+    only_groups = scan.grid.only_groups
+    form = scan.keywords.get("form") or ("wide" if only_groups or is_cross_table(clues) else None)
+    return (form != "wide" and long_roles(clues)) or wide_roles(clues, only_groups=only_groups)
 
 
 def _collect(
@@ -165,7 +134,7 @@ def _collect(
 ) -> dict[Key, Series]:
     rows = LongScan(scan, roles) if isinstance(roles, LongRoles) else WideScan(scan, roles)
     rows.collect(details.listen(scan.body(progress)))
-    scan.account.refuse_faults()
-    if scan.numbers.settle(scan.table.delimiter, scan.account):
+    scan.findings.refuse_faults()
+    if scan.numbers.settle(scan.grid.delimiter, scan.findings):
         return _collect(scan, roles, details, silent)
     return rows.finish()

@@ -9,19 +9,19 @@ from typing import Literal
 
 from stagesvc.files.escaping import escape_xml, guard
 
-Entry = str | int | float | None
+CellValue = str | int | float | None
 
 _COLUMN_WIDTH = 16
 
 
 def write_table(
-    header: Sequence[str], rows: Iterable[Sequence[Entry]], format: Literal["csv", "xlsx"]
+    header: Sequence[str], rows: Iterable[Sequence[CellValue]], format: Literal["csv", "xlsx"]
 ) -> bytes:
     """The file's content. None is an empty cell."""
     return _workbook(header, rows) if format == "xlsx" else _csv(header, rows)
 
 
-def _csv(header: Sequence[str], rows: Iterable[Sequence[Entry]]) -> bytes:
+def _csv(header: Sequence[str], rows: Iterable[Sequence[CellValue]]) -> bytes:
     guarded = lru_cache(maxsize=4096)(guard)
     buffer = io.StringIO()
     csv.writer(buffer).writerows(
@@ -33,7 +33,7 @@ def _csv(header: Sequence[str], rows: Iterable[Sequence[Entry]]) -> bytes:
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
-def _workbook(header: Sequence[str], rows: Iterable[Sequence[Entry]]) -> bytes:
+def _workbook(header: Sequence[str], rows: Iterable[Sequence[CellValue]]) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.utils import get_column_letter
@@ -44,7 +44,7 @@ def _workbook(header: Sequence[str], rows: Iterable[Sequence[Entry]]) -> bytes:
     for number in range(1, len(header) + 1):
         sheet.column_dimensions[get_column_letter(number)].width = _COLUMN_WIDTH
 
-    def to_cell(entry: Entry) -> object:
+    def to_cell(entry: CellValue) -> object:
         if isinstance(entry, str):
             cell = WriteOnlyCell(sheet, escape_xml(entry))
             cell.data_type = "s"  # or "=1+1" would be a formula

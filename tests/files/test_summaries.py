@@ -1,6 +1,5 @@
 import pytest
 
-from stagesvc import FileError
 from tests.files.helpers import left_out, plain, read, refusal, samples, with_and_without_groups
 
 DATA = {"A": [10.12, 11.57, 9.83, 12.04], "B": [20.45, 18.91, 22.37, 19.66]}
@@ -24,6 +23,7 @@ LONG = "rep,group,value\n" + "".join(
         NUMBERED + ",10.89,20.3475\n",
         WIDE + "10.89,20.3475\n",
         WIDE + "10.89,20.35\n",
+        WIDE + "10.89,20.3475\n1.08,1.49\n",
         WIDE + "\n43.56,81.39\n",
         WIDE + "Total,81.39\n",
         WIDE + "Mean,Mean\n10.9,20.3\n",
@@ -47,11 +47,9 @@ def test_a_summary_is_left_out_and_reported(text, groups):
 @pytest.mark.parametrize(
     "text",
     [
-        WIDE + "10.89,20.3475\n1.08,1.49\n",
         NUMBERED + "Max,10.5,20.5\n",
         NUMBERED + "Target,10,20\n",
         LONG + "\n,Summary\n,A,10.9\n,B,20.3\n",
-        LONG + "5,A,10.89\n5,B,20.3475\n",
     ],
 )
 def test_a_doubtful_row_needs_a_decision(text, groups):
@@ -60,8 +58,17 @@ def test_a_doubtful_row_needs_a_decision(text, groups):
     assert len(samples(text, groups, summary_rows="keep")["B"]) > 4
 
 
-def test_an_exact_mean_of_coarse_data_is_doubtful():
-    assert "In row 5, each group ends in the mean" in refusal("A,B\n1,4\n2,5\n6,9\n3,6\n")
+def test_an_exact_mean_of_coarse_data_is_data():
+    assert samples("A,B\n1,4\n2,5\n6,9\n3,6\n") == {"A": [1, 2, 6, 3], "B": [4, 5, 9, 6]}
+
+
+@with_and_without_groups
+def test_a_numbered_row_that_agrees_with_the_mean_is_kept_with_a_warning(groups):
+    text = LONG + "5,A,10.89\n5,B,20.3475\n"
+    dataset = read(text, groups)
+    assert plain(dataset) == {"A": [*DATA["A"], 10.89], "B": [*DATA["B"], 20.3475]}
+    assert "`summary_rows='skip'`" in dataset.reading.notes[0]
+    assert samples(text, groups, summary_rows="skip") == DATA
 
 
 def test_means_at_the_foot_of_unequal_columns():
@@ -100,7 +107,6 @@ def test_a_remark_does_not_drop_a_value():
 def test_unlabelled_figures_under_a_short_sheet_are_not_taken_silently():
     short = "A,B\n1.1,2.3\n1.4,2.9\n1.9,2.2\n1.2,2.6\n\n"
     means_and_sds = short + "1.4,2.5\n0.356,0.316\n"
-    with pytest.raises(FileError, match="`summary_rows"):
-        read(means_and_sds)
-    for dataset in (read(means_and_sds, summary_rows="skip"), read(short + "4,4\n")):
+    for dataset in (read(means_and_sds), read(short + "4,4\n")):
         assert plain(dataset)["A"] == [1.1, 1.4, 1.9, 1.2]
+        assert "`summary_rows='keep'`" in dataset.reading.notes[0]

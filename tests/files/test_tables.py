@@ -117,13 +117,20 @@ def test_faults_are_listed_together():
         ("sample,r1,r2\nA,1.5,2.5\nB,3.5,4.5\n", "transpose"),
         ("A,1.5,2.5,3.5\nB,4.5,5.5,6.7\n", "transpose"),
         ("C,ND\nA,1.5\nA,2\nB,3\n", "row 1"),
-        ("time,A,B\n0.5,1.5,2.5\n1.5,3.1,4.2\n4,2.2,7.7\n", "`columns`"),
         ("group,value\nA,1.5\nB,2.5;3\n", "row 3 ('2.5;3')"),
         ("group,value,stage\nA,1,3\n", "`ignore_stage`"),
     ],
 )
 def test_doubtful_layouts_are_refused(text, words, groups):
     assert words in refusal(text, groups)
+
+
+def test_rising_times_are_a_question_unless_the_groups_are_known():
+    text = "time,A,B\n0.5,1.5,2.5\n1.5,3.1,4.2\n4,2.2,7.7\n"
+    assert "`columns`" in refusal(text)
+    dataset = read(text, "AB")
+    assert plain(dataset) == {"A": [1.5, 3.1, 2.2], "B": [2.5, 4.2, 7.7]}
+    assert "'time' were not read as a group" in dataset.reading.notes[0]
 
 
 def test_settings_name_the_columns():

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 from stagesvc.errors import FileError, InputError
-from stagesvc.files.findings import Account
+from stagesvc.files.findings import Findings
 from stagesvc.names import fold, quoted
 
 _SAMPLE = 65_536
@@ -32,7 +32,7 @@ _STRAY_BYTES = {
 
 
 def decode(
-    content: bytes, encoding: str | None, expected: Iterable[str], account: Account
+    content: bytes, encoding: str | None, expected: Iterable[str], findings: Findings
 ) -> tuple[str, str]:
     """The text and its encoding. `expected` are names that the file is likely to hold."""
     if encoding := _checked(encoding) if encoding else _marked(content):
@@ -42,7 +42,7 @@ def decode(
             text, encoding = content.decode(), "utf-8"
         except UnicodeDecodeError:
             _refuse_binary(content[:_SAMPLE].decode("latin-1"))
-            text, encoding = _guess(content, expected, account)
+            text, encoding = _guess(content, expected, findings)
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     _refuse_binary(text[:_SAMPLE])
     return text, encoding
@@ -92,14 +92,14 @@ def _refuse_binary(sample: str) -> None:
         raise FileError("The file is not text or a workbook. Save the data as CSV or xlsx.")
 
 
-def _guess(content: bytes, expected: Iterable[str], account: Account) -> tuple[str, str]:
+def _guess(content: bytes, expected: Iterable[str], findings: Findings) -> tuple[str, str]:
     runs = {
         found[0] for _, found in zip(range(_SAMPLE), _NOT_ASCII.finditer(content), strict=False)
     }
     foreign = {run for run in runs if _attempt(run, "utf-8") is None}
     western = all(_WESTERN.fullmatch(run) for run in foreign)
     if western and foreign != runs:
-        account.note("The file is UTF-8 with stray Windows characters, which were read as cp1252.")
+        findings.note("The file is UTF-8 with stray Windows characters, which were read as cp1252.")
         return content.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES), "utf-8"
     if len(foreign) <= len(runs) / 2:
         return _strictly(content, "utf-8"), "utf-8"
@@ -107,7 +107,7 @@ def _guess(content: bytes, expected: Iterable[str], account: Account) -> tuple[s
     encoding = _spelling_most(sample, expected) or ("cp1252" if western else _likeliest(sample))
     text = _strictly(content, encoding)
     example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", sample.decode(encoding, "replace"))
-    account.note(
+    findings.note(
         f"The file does not state its encoding and was read as {encoding}. If "
         f"{quoted(example[0]) if example else 'a name'} looks wrong, give `encoding`."
     )

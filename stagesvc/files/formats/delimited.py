@@ -3,13 +3,13 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import islice
 
 from stagesvc.errors import FileError
 from stagesvc.files import bounds
-from stagesvc.files.formats.grid import Row, Table
+from stagesvc.files.formats.grid import Grid, GridRow
 from stagesvc.files.options import DELIMITERS
 from stagesvc.files.tables.numerals import rough_number
 from stagesvc.progress import Progress
@@ -22,14 +22,16 @@ _DELIMITING = re.compile(r"[,;|\t]")
 _RULE = re.compile(r"[ :+]*[-=_]{3}[-=_ :+]*")
 
 
-def delimited_table(text: str, delimiter: str | None, encoding: str) -> Table:
+def delimited_grid(text: str, delimiter: str | None, encoding: str) -> Grid:
     if declared := _DECLARATION.match(text):
         text = text[declared.end() :]
         delimiter = delimiter or declared[1]
     delimiter = delimiter or _sniff(text[:_SAMPLE_LENGTH])
     if delimiter != " " and '" ' in text:  # the strict parser allows nothing after a quote
         text = re.sub(rf'" +(?=[{re.escape(delimiter)}\r\n]|$)', '"', text)
-    return Table(
+    if _has_row_names(text[:_SAMPLE_LENGTH], delimiter):
+        text = f'"row names"{delimiter}{text}'
+    return Grid(
         format="tsv" if delimiter == "\t" else "csv",
         # A StringIO would take four bytes a character.
         rows=partial(_rows, text.encode(errors="replace"), delimiter),
@@ -42,12 +44,7 @@ def _sniff(sample: str) -> str:
     """The delimiter that sets numbers apart. Commas come late, since they occur in numbers."""
     lines = [line.strip(" ") for line in re.split(r"[\r\n]+", sample) if line.strip()]
     lines = lines[:_SAMPLE_ROWS]
-    splits = {
-        delimiter: [
-            next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in lines
-        ]
-        for delimiter in DELIMITERS.values()
-    }
+    splits = {delimiter: _split(lines, delimiter) for delimiter in DELIMITERS.values()}
     by_spaces = splits.pop(" ")
     several = {delimiter: sum(len(row) > 1 for row in rows) for delimiter, rows in splits.items()}
     if not any(len(row) > 1 for rows in splits.values() for row in rows[:1]):
@@ -64,20 +61,37 @@ def _sniff(sample: str) -> str:
     return next((delimiter for delimiter, score in scores.items() if score > best / 2), ",")
 
 
+def _has_row_names(sample: str, delimiter: str) -> bool:
+    """Whether the header is a cell short because R began each row with its name or number."""
+    lines = [line.strip(" ") for line in sample.splitlines()[:_SAMPLE_ROWS]]
+    lines = lines[: -1 if len(sample) == _SAMPLE_LENGTH else None]
+    header, *rows = _split(filter(None, lines), delimiter) or [[]]
+    names = [row[0] for row in rows]
+    if len(header) < 2 or {len(row) for row in rows} != {len(header) + 1} or not lines[0]:
+        return False
+    if all(line.startswith('"') for line in lines if line):
+        return len(set(names)) == len(names) and (delimiter != "," or "".join(names).isdigit())
+    return delimiter in " \t" and len(rows) > 2 and names == [str(n + 1) for n in range(len(rows))]
+
+
+def _split(lines: Iterable[str], delimiter: str) -> list[list[str]]:
+    return [next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in lines]
+
+
 def _numeric_rows(rows: list[list[str]]) -> int:
     widths = [len(row) for row in rows if any(rough_number(cell) is not None for cell in row)]
     return len(widths) if max(widths, default=0) > 1 else 0
 
 
 def _are_aligned(rows: list[list[str]]) -> bool:
-    """Whether spaces make a table whose last column holds numbers, and no stray delimiters."""
-    body = [row for row in rows[1:] if len(row) > 1 and rough_number(row[-1]) is not None]
+    """Whether spaces make a table with numbers, and no stray delimiters. "5 mg" is no table."""
+    body = [row for row in rows[1:] if len(row) > 1 and _numeric_rows([["", *row[1:]]])]
     return len(body) >= max(1, len(rows) / 2) and not any(
         _DELIMITING.search(cell) and rough_number(cell) is None for row in body for cell in row
     )
 
 
-def _rows(content: bytes, delimiter: str, progress: Progress) -> Iterator[Row]:
+def _rows(content: bytes, delimiter: str, progress: Progress) -> Iterator[GridRow]:
     buffer = io.BytesIO(content)
     stream = io.TextIOWrapper(buffer, encoding="utf-8", newline="")
     number = length = line_count = 0

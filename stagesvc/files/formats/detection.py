@@ -5,11 +5,11 @@ from collections.abc import Iterable
 
 from stagesvc.errors import FileError
 from stagesvc.files.disk import check_size
-from stagesvc.files.findings import Account
+from stagesvc.files.findings import Findings
 from stagesvc.files.formats.decoding import decode
-from stagesvc.files.formats.delimited import delimited_table
-from stagesvc.files.formats.grid import Table
-from stagesvc.files.formats.json_tables import json_table
+from stagesvc.files.formats.delimited import delimited_grid
+from stagesvc.files.formats.grid import Grid
+from stagesvc.files.formats.json_tables import json_grid
 from stagesvc.files.options import ReadKeywords
 
 _FOREIGN = {
@@ -27,13 +27,13 @@ _MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
 _FENCE = re.compile(r"\s*(```\w*)")
 
 
-def open_table(
+def open_grid(
     content: bytes,
     keywords: ReadKeywords,
     filename: str | None,
     expected: Iterable[str],
-    account: Account,
-) -> Table:
+    findings: Findings,
+) -> Grid:
     """`expected` are names that the file is likely to hold, which help to tell its encoding."""
     check_size(len(content))
     if not content:
@@ -45,12 +45,12 @@ def open_table(
     if format == "xlsx" or content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         if format not in (None, "xlsx"):
             raise FileError(f"The file is a workbook, not {format}. Drop `format`.", field="format")
-        from stagesvc.files.formats.workbook import workbook_table
+        from stagesvc.files.formats.workbook import workbook_grid
 
-        return workbook_table(content, keywords, account)
+        return workbook_grid(content, keywords, findings)
     if "sheet" in keywords:
         raise FileError("The file is text and has no sheets. Drop `sheet`.", field="sheet")
-    text, encoding = decode(content, keywords.get("encoding"), expected, account)
+    text, encoding = decode(content, keywords.get("encoding"), expected, findings)
     if fence := _FENCE.match(text):  # copied from a chat or a README
         text = text[: fence.start(1)] + text[fence.end() :].rstrip().removesuffix("```")
     if not text or text.isspace():
@@ -58,9 +58,9 @@ def open_table(
     if _MARKUP.match(text):
         raise FileError("The file is HTML or XML. Open it and save the data as xlsx or CSV.")
     if format in ("json", "jsonl") or (format is None and _is_json(text, filename)):
-        return json_table(text, encoding, account)
+        return json_grid(text, encoding, findings)
     delimiter = keywords.get("delimiter") or ("\t" if format == "tsv" else None)
-    return delimited_table(text, delimiter, encoding)
+    return delimited_grid(text, delimiter, encoding)
 
 
 def _is_json(text: str, filename: str | None) -> bool:

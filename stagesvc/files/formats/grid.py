@@ -8,7 +8,7 @@ from stagesvc.files.options import Format
 from stagesvc.names import tidy
 from stagesvc.progress import Progress
 
-Row = tuple[int, list[str]]
+GridRow = tuple[int, list[str]]
 
 _INVISIBLE = dict.fromkeys(map(ord, "\0\u200b\u200e\u200f\u2060\ufeff"))
 
@@ -48,9 +48,9 @@ class Merged(str):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Table:
+class Grid:
     format: Format
-    rows: Callable[[Progress], Iterator[Row]]
+    rows: Callable[[Progress], Iterator[GridRow]]
     """Each call starts again from the top. Empty rows are passed over."""
     encoding: str | None = None
     delimiter: str | None = None

@@ -10,8 +10,8 @@ from typing import Any
 
 from stagesvc.errors import FileError
 from stagesvc.files import bounds
-from stagesvc.files.findings import Account, named
-from stagesvc.files.formats.grid import Nested, Number, Row, Table
+from stagesvc.files.findings import Findings, named
+from stagesvc.files.formats.grid import Grid, GridRow, Nested, Number
 from stagesvc.files.tables import vocabulary
 from stagesvc.names import quoted
 from stagesvc.progress import Progress
@@ -29,7 +29,7 @@ _SHAPES = (
 _Object = tuple[Any, ...]
 
 
-def json_table(text: str, encoding: str, account: Account) -> Table:
+def json_grid(text: str, encoding: str, findings: Findings) -> Grid:
     bounds.check(text.count("{") + text.count("["), bounds.MAX_ROWS, "objects and lists")
     bounds.check(text.count(","), _MOST_ITEMS, "items")
     documents, lines = _parse(text)
@@ -37,9 +37,9 @@ def json_table(text: str, encoding: str, account: Account) -> Table:
     if len(documents) > 1:
         names, items, only_groups = _names(documents), documents, False
     else:
-        names, items, only_groups = _shape(documents[0], account)
+        names, items, only_groups = _shape(documents[0], findings)
     numbers = lines if len(documents) > 1 else range(1, len(items) + 1)
-    return Table(
+    return Grid(
         format="jsonl" if len(documents) > 1 else "json",
         rows=partial(_rows, names, items, numbers),
         encoding=encoding,
@@ -107,7 +107,7 @@ def _is_nested(value: object) -> bool:
     return any(isinstance(member, tuple | list) for member in members)
 
 
-def _shape(document: Any, account: Account) -> tuple[list[str] | None, Sequence[Any], bool]:
+def _shape(document: Any, findings: Findings) -> tuple[list[str] | None, Sequence[Any], bool]:
     """The columns' names, the rows, and whether every column is a group."""
     if isinstance(document, list):
         return _names(document), document, False
@@ -124,19 +124,19 @@ def _shape(document: Any, account: Account) -> tuple[list[str] | None, Sequence[
     if len(nested) > 1:
         raise FileError(f"The JSON holds several tables: {named(nested)}. {_SHAPES}")
     if not nested:
-        return _columns(members, document, account)
+        return _columns(members, document, findings)
     inner, names = members.pop(nested[0]), members.get("columns")
     if isinstance(inner, list) and isinstance(names, list) and _names(inner) is None:
         return [_cell(name) for name in names], inner, False
     if members:
-        account.note(f"Only {quoted(nested[0])} was read, not {named(members)}.")
+        findings.note(f"Only {quoted(nested[0])} was read, not {named(members)}.")
     if isinstance(inner, tuple) and any(map(_is_nested, inner[1:])):
         raise FileError(f"The JSON is nested too deeply under {quoted(nested[0])}. {_SHAPES}")
-    return _shape(inner, account)
+    return _shape(inner, findings)
 
 
 def _columns(
-    members: dict[str, Any], document: _Object, account: Account
+    members: dict[str, Any], document: _Object, findings: Findings
 ) -> tuple[list[str] | None, Sequence[Any], bool]:
     lists = {key: value for key, value in members.items() if isinstance(value, list)}
     indexed = [value for value in members.values() if isinstance(value, tuple)]
@@ -151,7 +151,7 @@ def _columns(
     if numbers := [key for key in others if isinstance(members[key], int | float)]:
         raise FileError(f"The JSON has a lone number for {named(numbers)}. {_SHAPES}")
     if others:
-        account.note(f"Only the lists were read, not {named(others)}.")
+        findings.note(f"Only the lists were read, not {named(others)}.")
     bounds.check(len(lists), bounds.MAX_COLUMNS, "columns")
     longest = max(map(len, lists.values()))
     bounds.check(longest, bounds.MAX_ROWS, "rows")
@@ -186,7 +186,7 @@ def _names(items: Sequence[Any]) -> list[str] | None:
 
 def _rows(
     names: list[str] | None, items: Sequence[Any], numbers: Sequence[int], progress: Progress
-) -> Iterator[Row]:
+) -> Iterator[GridRow]:
     order = tuple(names or ())
     keys = [vocabulary.header_key(name) for name in order]
     value_at = next((at for at, key in enumerate(keys) if key in vocabulary.VALUE), None)

@@ -21,9 +21,9 @@ from stagesvc.errors import FileError, StagesvcError
 from stagesvc.files import bounds
 from stagesvc.files.disk import check_size
 from stagesvc.files.escaping import unescape_xml
-from stagesvc.files.findings import Account, named
+from stagesvc.files.findings import Findings, named
 from stagesvc.files.formats.cell_formats import CellFormats
-from stagesvc.files.formats.grid import Row, Table
+from stagesvc.files.formats.grid import Grid, GridRow
 from stagesvc.files.formats.worksheet import Book, shared_strings, sheet_rows
 from stagesvc.files.options import ReadKeywords, Treatment
 from stagesvc.files.tables.numerals import rough_number
@@ -52,17 +52,17 @@ def _damage_refused() -> Iterator[None]:
         ) from error
 
 
-def workbook_table(content: bytes, keywords: ReadKeywords, account: Account) -> Table:
+def workbook_grid(content: bytes, keywords: ReadKeywords, findings: Findings) -> Grid:
     bounds.check(content.count(b"PK\x01\x02"), _MOST_PARTS, "parts")
     with _damage_refused(), zipfile.ZipFile(io.BytesIO(content)) as archive:
         check_size(
             sum(part.file_size for part in archive.infolist()), subject="Unpacked, the workbook is"
         )
         package = _Package(archive)
-        name = _choose_sheet(package, keywords.get("sheet"), account)
+        name = _choose_sheet(package, keywords.get("sheet"), findings)
         xml = package.read(package.sheets[name])
-    rows = partial(_rows, xml, package.book, keywords.get("hidden_rows"), account)
-    return Table(format="xlsx", rows=rows, sheet=name)
+    rows = partial(_rows, xml, package.book, keywords.get("hidden_rows"), findings)
+    return Grid(format="xlsx", rows=rows, sheet=name)
 
 
 class _Package:
@@ -124,7 +124,7 @@ def _is_set(root: Element, tag: str, attribute: str) -> bool:
     return any(found.get(attribute) in ("1", "true") for found in root.iterfind("{*}" + tag))
 
 
-def _choose_sheet(package: _Package, wanted: str | None, account: Account) -> str:
+def _choose_sheet(package: _Package, wanted: str | None, findings: Findings) -> str:
     names = list(package.sheets)
     if wanted is not None:
         positions = [str(number) for number in range(1, len(names) + 1)]
@@ -146,7 +146,7 @@ def _choose_sheet(package: _Package, wanted: str | None, account: Account) -> st
         )
     others = [name for name in names if name != best[0] and weights.get(name, 1)]
     if others:
-        account.note(
+        findings.note(
             f"The sheet {quoted(best[0])} was read, not {named(others)}. `sheet` chooses another."
         )
     return best[0]
@@ -166,9 +166,9 @@ def _rows(
     xml: bytes,
     book: Book,
     hidden_rows: Treatment | None,
-    account: Account,
+    findings: Findings,
     progress: Progress = silent,
-) -> Iterator[Row]:
+) -> Iterator[GridRow]:
     reported = 0
     for number, cells, hidden, done in _checked_rows(xml, book):
         if done > reported:
@@ -176,7 +176,7 @@ def _rows(
         if not hidden or hidden_rows == "keep":
             yield number, cells
         elif hidden_rows == "skip":
-            account.leave_out(number, "hidden row")
+            findings.leave_out(number, "hidden row")
         else:
             raise FileError(
                 f"The sheet has rows that are hidden or filtered out, from row {number}. Give "

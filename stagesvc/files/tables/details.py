@@ -8,10 +8,10 @@ from functools import lru_cache
 
 from stagesvc.errors import FileError, InputError
 from stagesvc.files.dataset import SAMPLE_HEADER, Column
-from stagesvc.files.findings import Account
-from stagesvc.files.formats.grid import Aggregate, Nested, Row, Table, Uncalculated
+from stagesvc.files.findings import Findings
+from stagesvc.files.formats.grid import Aggregate, Grid, GridRow, Nested, Uncalculated
 from stagesvc.files.options import ReadKeywords
-from stagesvc.files.tables.profiles import Profile, called, pick, titles
+from stagesvc.files.tables.shape.profiles import Profile, called, pick, titles
 from stagesvc.limits import MAX_DETAIL_LENGTH, MAX_DETAILS, MAX_FILE_BYTES
 from stagesvc.names import clean_name, is_printable, quoted, tidy
 
@@ -35,29 +35,38 @@ def unpaired(others: Sequence[Profile]) -> FileError:
     )
 
 
+def _without_our_own(others: Sequence[Profile], sample: Profile | None) -> Sequence[Profile]:
+    """A run sheet's or an export's row numbers and marks say nothing of a measurement."""
+    if sample is None or sample.name != SAMPLE_HEADER or not others or others[0].index:
+        return others
+    ours = {"run": ["run"], "id": ["id", "note"]}.get(others[0].name, [])
+    return [column for column in others if column.name not in ours]
+
+
 class Details:
     """Listens while the rows go by, and then joins what it heard to the values, by row."""
 
     def __init__(
-        self, table: Table, sample: Profile | None, others: Sequence[Profile], account: Account
+        self, grid: Grid, sample: Profile | None, others: Sequence[Profile], findings: Findings
     ) -> None:
-        self._table, self._sample, self._account = table, sample, account
+        self._grid, self._sample, self._findings = grid, sample, findings
+        others = _without_our_own(others, sample)
         by_title = {each.title: each for each in reversed(others)}
         self.kept = [each for each in others if by_title[each.title] is each][:MAX_DETAILS]
         if lost := [each for each in others if each not in self.kept]:
-            account.note(
+            findings.note(
                 f"The text in {titles(lost)} was not kept: a value can have {MAX_DETAILS} details, "
                 "each under a name of its own."
             )
         self._rows = array("i")
         self._cells: dict[Profile, list[str]] = {}
 
-    def listen(self, rows: Iterator[Row]) -> Iterator[Row]:
+    def listen(self, rows: Iterator[GridRow]) -> Iterator[GridRow]:
         self._rows = array("i")
         self._cells = {each: [] for each in (self._sample, *self.kept) if each}
         return self._overheard(rows) if self._cells else rows
 
-    def _overheard(self, rows: Iterator[Row]) -> Iterator[Row]:
+    def _overheard(self, rows: Iterator[GridRow]) -> Iterator[GridRow]:
         text = lru_cache(maxsize=4096, typed=True)(self._text)  # so that repeats share memory
         columns = [(column.index, texts.append) for column, texts in self._cells.items()]
         for row in rows:
@@ -69,7 +78,7 @@ class Details:
 
     def _text(self, cell: str) -> str:
         is_opaque = isinstance(cell, Aggregate | Nested | Uncalculated)
-        return "" if is_opaque else self._table.spellings(cell)[0]
+        return "" if is_opaque else self._grid.spellings(cell)[0]
 
     def joined_to(self, columns: Sequence[Column], *, paired: bool) -> tuple[Column, ...]:
         if not self._cells:
@@ -82,7 +91,7 @@ class Details:
             parts = [[whole[place] for place in each] for each in places]
             size = sum(len(source.title) + len(text) for part in parts for text in part if text)
             if size > room:
-                self._account.note(
+                self._findings.note(
                     f"The text in {quoted(source.title)} was not kept: a file's details can take "
                     f"{_MOST_TEXT // 2**20} MB in all."
                 )
@@ -96,7 +105,7 @@ class Details:
             replace(column, samples=self._ids(column, each, paired), details=found or None)
             for column, each, found in zip(columns, places, details, strict=True)
         )
-        self._account.refuse_faults()
+        self._findings.refuse_faults()
         return joined
 
     def _fit_to_store(self, source: Profile) -> list[str]:
@@ -105,7 +114,7 @@ class Details:
             if len(text) > MAX_DETAIL_LENGTH or not text.isprintable():
                 texts[place] = tidy("".join(filter(is_printable, text[:MAX_DETAIL_LENGTH])))
                 if texts[place] != text:
-                    self._account.note(
+                    self._findings.note(
                         f"Some text in {quoted(source.title)} was not kept: a detail can have "
                         f"{MAX_DETAIL_LENGTH} printable characters."
                     )
@@ -119,10 +128,10 @@ class Details:
         for id, row, value in zip(ids, column.rows, column.values, strict=True):
             if id is None:
                 if paired and value == value:
-                    self._account.fault("A value has no sample", "Fill it in on every row.", row)
+                    self._findings.fault("A value has no sample", "Fill it in on every row.", row)
             elif len(id) > MAX_DETAIL_LENGTH or not id.isprintable():
                 try:
                     clean_name(id, "It", "sample_column")
                 except InputError as error:
-                    self._account.fault("A sample's id cannot be used", error.message, row)
+                    self._findings.fault("A sample's id cannot be used", error.message, row)
         return ids

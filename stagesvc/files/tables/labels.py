@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 
 from stagesvc.errors import InputError
-from stagesvc.files.findings import Account, named
-from stagesvc.files.formats.grid import Aggregate, Nested, Table, Uncalculated
-from stagesvc.files.options import LabelCase
-from stagesvc.files.tables.vocabulary import is_error
+from stagesvc.files.findings import Findings, named
+from stagesvc.files.formats.grid import Aggregate, Grid, Nested, Uncalculated
+from stagesvc.files.options import ReadKeywords
+from stagesvc.files.tables.vocabulary import NUMBERED_ADVICE, is_error, stem_of, without_unit
 from stagesvc.names import CELL_SEPARATOR, clean_name, did_you_mean, fold, match, quoted
 from stagesvc.stats.layout import split_cell
 
@@ -19,16 +19,14 @@ _MOST_NOTED = 8
 
 class Labels:
     def __init__(
-        self,
-        factors: Mapping[str, Sequence[str]] | None,
-        table: Table,
-        label_case: LabelCase | None,
+        self, factors: Mapping[str, Sequence[str]] | None, grid: Grid, keywords: ReadKeywords
     ) -> None:
         self.factors = {name: tuple(levels) for name, levels in (factors or {}).items()}
         self._levels = list(self.factors.values())
         self._folded = [{fold(level) for level in levels} for levels in self._levels]
-        self._table = table
-        self._exact = label_case == "keep"
+        self._grid = grid
+        self._exact = keywords.get("label_case") == "keep"
+        self._are_numbered = keywords.get("numbered_labels")
         self._respelt: dict[str, str] = {}
         self._match = cache(match)
 
@@ -38,12 +36,16 @@ class Labels:
         return bool(self.factors)
 
     def name(self, cell: str) -> str:
-        return self._table.spellings(cell)[0]
+        return self._grid.spellings(cell)[0]
+
+    def stem(self, cell: str) -> str:
+        """The part of a cell that names a group: with `numbered_labels`, Control of Control-1."""
+        return stem_of(cell) if self._are_numbered else cell
 
     def level(self, axis: int, cell: str) -> str | None:
         """The experiment's level that a cell names."""
         levels = self._levels[axis]
-        for text in self._table.spellings(cell):
+        for text in self._grid.spellings(cell):
             if fold(text) in self._folded[axis]:
                 index = self._match(text, levels)
                 if index is not None and (levels[index] == text or not self._exact):
@@ -60,18 +62,22 @@ class Labels:
         levels = [self.level(axis, part) for axis, part in enumerate(parts)]
         return None if None in levels else tuple(filter(None, levels))
 
+    def of_header(self, cell: str) -> Key | None:
+        """An experiment's group is also found under a header with a unit, such as "A (mg)"."""
+        return self.find([cell]) or self.find([without_unit(self.name(cell))])
+
     def is_group(self, cell: str) -> bool:
         return self.known and self.find([cell]) is not None
 
     def accept(self, cells: Sequence[str], key: Key) -> None:
         """Remember where the file's letter case is not the experiment's."""
         for part, level in zip(self._parts(cells), key, strict=True):
-            if level not in self._table.spellings(part):
+            if level not in self._grid.spellings(part):
                 self._respelt[self.name(part)] = level
 
-    def note_spellings(self, account: Account) -> None:
+    def note_spellings(self, findings: Findings) -> None:
         if pairs := [f"{quoted(old)} as {quoted(new)}" for old, new in self._respelt.items()]:
-            account.note(f"Letter case was ignored, to read {', '.join(pairs[:_MOST_NOTED])}.")
+            findings.note(f"Letter case was ignored, to read {', '.join(pairs[:_MOST_NOTED])}.")
 
     def complaint(self, cells: Sequence[str]) -> tuple[str, str]:
         """Why `find` gave nothing, and the remedy."""
@@ -92,7 +98,8 @@ class Labels:
         else:
             factor = list(self.factors)[axis]
             cause, noun = f"Unknown level {quoted(name)} of {quoted(factor)}", "levels"
-        return cause, f"{did_you_mean(name, levels)} The {noun} are {named(levels)}.".lstrip()
+        hint = NUMBERED_ADVICE if self.level(axis, stem_of(name)) else did_you_mean(name, levels)
+        return cause, f"{hint} The {noun} are {named(levels)}.".lstrip()
 
     def _parts(self, cells: Sequence[str]) -> Sequence[str]:
         if len(cells) == 1 and len(self._levels) > 1:

@@ -4,15 +4,15 @@ from collections.abc import Iterable, Sequence
 from operator import itemgetter
 
 from stagesvc.files import bounds
-from stagesvc.files.formats.grid import Aggregate, Row, visible
+from stagesvc.files.formats.grid import Aggregate, GridRow, visible
 from stagesvc.files.tables import vocabulary
 from stagesvc.files.tables.labels import Key
 from stagesvc.files.tables.numerals import BadValueError
-from stagesvc.files.tables.profiles import Profile
-from stagesvc.files.tables.roles import LongRoles
 from stagesvc.files.tables.scan import MOST_SIDE_COLUMNS, Scan
 from stagesvc.files.tables.series import Series
-from stagesvc.files.tables.summaries import Summaries
+from stagesvc.files.tables.shape.clues import LongRoles
+from stagesvc.files.tables.shape.profiles import Profile
+from stagesvc.files.tables.shape.summaries import Summaries
 from stagesvc.files.tables.vocabulary import SummaryWord, summary_word
 
 _SENTENCE_WORDS = 4
@@ -22,7 +22,7 @@ class LongScan:
     def __init__(self, scan: Scan, roles: LongRoles) -> None:
         self._scan = scan
         self._roles = roles
-        self._summaries = Summaries(scan.keywords.get("summary_rows"), scan.account)
+        self._summaries = Summaries(scan.keywords.get("summary_rows"), scan.findings)
         self._groups: dict[Key, Series] = {}
         self._labelled: dict[Key, tuple[SummaryWord, Series]] = {}
         self._by_spelling: dict[object, Series] = {}
@@ -30,7 +30,7 @@ class LongScan:
         self._heading: SummaryWord | None = None
         self._spelling = itemgetter(*(column.index for column in roles.labels))
 
-    def collect(self, rows: Iterable[Row]) -> None:
+    def collect(self, rows: Iterable[GridRow]) -> None:
         """The loop over every row, so the ordinary case calls as little as it can."""
         scan, roles = self._scan, self._roles
         width, value_at, read = scan.width, roles.value.index, scan.numbers.read
@@ -75,9 +75,9 @@ class LongScan:
                 continue
             if scan.labels.find(key) is None:
                 for row in series.rows:
-                    scan.account.fault(*self._complaint(key), row)
+                    scan.findings.fault(*self._complaint(key), row)
             groups[key] = series
-        scan.account.refuse_faults()
+        scan.findings.refuse_faults()
         if not self._roles.written_here:
             self._summaries.settle_unlabelled(groups, wide=False)
         filled = [(key, series) for key, series in groups.items() if series.rows]
@@ -87,7 +87,7 @@ class LongScan:
         """Where a word such as Mean may mark a row, and whether that column names the rows."""
         roles = self._roles
         sides = [
-            (profile, profile.index < roles.value.index and (profile.is_serial or not profile.name))
+            (profile, profile.index < roles.value.index and _names_rows(profile))
             for profile in self._scan.profiles
             if profile not in (*roles.labels, roles.value)
             and not (roles.written_here and profile.index > 0)
@@ -99,7 +99,7 @@ class LongScan:
         """Whether the digits after a decimal comma would land in a column meant for text."""
         after = self._roles.value.index + 1
         return self._scan.commas_may_split and any(
-            profile.index == after and (profile.is_remark or not profile.name)
+            profile.index == after and (profile.key in vocabulary.REMARK or not profile.name)
             for profile in self._scan.profiles
             if self._scan.header.row
         )
@@ -118,7 +118,7 @@ class LongScan:
     def _admit(self, number: int, cells: list[str]) -> Series | None:
         """The series for a label that is new, or None if the row gives no observation."""
         scan = self._scan
-        parts = [cells[column.index] for column in self._roles.labels]
+        parts = [scan.labels.stem(cells[column.index]) for column in self._roles.labels]
         key, names = scan.labels.find(parts), tuple(map(scan.labels.name, parts))
         is_known = key is not None and scan.labels.known
         if not is_known and self._is_no_observation(number, cells, names):
@@ -134,13 +134,14 @@ class LongScan:
         if word and (key is None or len(names) == 1):
             series = self._labelled.setdefault(names, (word, Series()))[1]
         elif key is None:
-            scan.account.fault(*self._complaint(parts), number)
+            scan.findings.fault(*self._complaint(parts), number)
             return None
         else:
             scan.labels.accept(parts, key)
             series = self._groups.setdefault(key, Series())
-        self._by_spelling[self._spelling(cells)] = series
-        bounds.check(len(self._by_spelling), bounds.MAX_SPELLINGS, "different labels")
+        if len(self._by_spelling) < bounds.MAX_SPELLINGS:  # numbered labels never recur
+            self._by_spelling[self._spelling(cells)] = series
+        bounds.check(len(self._groups) + len(self._labelled), bounds.MAX_SPELLINGS, "labels")
         return series
 
     def _is_no_observation(self, number: int, cells: list[str], names: Key) -> bool:
@@ -149,11 +150,11 @@ class LongScan:
             self._summaries.drop(number)
             return True
         if not any(names) and vocabulary.is_missing(visible(cell)):
-            scan.account.leave_out(number, "no group and no value")
+            scan.findings.leave_out(number, "no group and no value")
             return True
         texts = [text for text in cells if text and visible(text)]
         if len(texts) == 1 and any(names) and _is_sentence(texts[0]):
-            scan.account.leave_out(number, "comment")
+            scan.findings.leave_out(number, "comment")
             return True
         return scan.is_aside(number, cells)
 
@@ -167,13 +168,15 @@ class LongScan:
         cell = cells[self._roles.value.index]
         if isinstance(cell, Aggregate):
             self._summaries.drop(number)
-        elif self._scan.repeats_header(cells):
-            self._scan.account.leave_out(number, "repeated header")
-        else:
-            self._scan.account.fault(error.cause, error.remedy, number, cell)
+        elif not self._scan.is_aside(number, cells):
+            self._scan.findings.fault(error.cause, error.remedy, number, cell)
 
 
 def _is_sentence(text: str) -> bool:
     """A footnote, and not a label with its value typed into the same cell."""
     words = text.split()
     return len(words) >= _SENTENCE_WORDS and not words[-1][-1].isdigit()
+
+
+def _names_rows(column: Profile) -> bool:
+    return not column.name or (column.is_serial and column.key not in vocabulary.REMARK)

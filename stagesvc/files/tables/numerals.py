@@ -5,14 +5,16 @@ import re
 from decimal import Decimal
 
 from stagesvc.errors import FileError
-from stagesvc.files.findings import Account
-from stagesvc.files.formats.grid import Merged, Number, Uncalculated, visible
-from stagesvc.files.options import DECIMAL_MARKS, Percent
-from stagesvc.files.tables.vocabulary import is_date, is_missing
+from stagesvc.files.findings import Findings
+from stagesvc.files.formats.grid import GridRow, Merged, Number, Uncalculated, visible
+from stagesvc.files.options import DECIMAL_MARKS, ReadKeywords
+from stagesvc.files.tables.vocabulary import is_censored, is_date, is_missing
 from stagesvc.limits import MAX_MAGNITUDE
-from stagesvc.names import quoted
+from stagesvc.names import fold, quoted
+from stagesvc.settings import mention
 
 _LONGEST = 400
+_LONGEST_WORD = 30
 # Beside values this large, 1,234 may well be in the thousands.
 _NEAR_THOUSANDS = 100
 _PLAIN_SIGNS = str.maketrans("−–‐‑‒－＋．，％’\xa0\u202f\u2009", "------+.,%'   ")
@@ -26,6 +28,7 @@ _NUMERALS = {
     )
     for mark, other in _OTHER.items()
 }
+_SIMPLE = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]{1,20})?")
 _DOUBTFUL = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 _USUAL_MARK = {";": ","}
 
@@ -55,6 +58,8 @@ def _readings(text: str) -> dict[str, str]:
 
 def rough_number(cell: str) -> float | None:
     """The number under either mark: good enough to tell what a column is, not to store."""
+    if _SIMPLE.fullmatch(cell):
+        return float(cell)
     readings = _readings(_plain(cell).removesuffix("%").rstrip())
     return float(next(iter(readings.values()))) if readings else None
 
@@ -65,15 +70,29 @@ class NumberReader:
     Until `settle` has spoken, the mark in 1,234 or 1.234 is taken as decimal.
     """
 
-    def __init__(self, mark: str | None, percent: Percent | None) -> None:
-        self.mark = mark
-        self._given = mark
-        self._percent = percent
+    def __init__(self, keywords: ReadKeywords) -> None:
+        self.mark = self._given = keywords.get("decimal")
+        self._percent = keywords.get("percent")
+        missing = keywords.get("missing") or ()
+        self._missing_codes = set(map(rough_number, missing)) - {None}
+        self._missing_words = {fold(word) for word in missing if rough_number(word) is None}
+        self.read = self._read_unless_missing if missing else self._read
         self._largest = 0.0
         self._proof: dict[str, str] = {}
         self._doubt: dict[str, str] = {}
 
-    def read(self, cell: str, row: int) -> float:
+    def marked(self, row: GridRow) -> GridRow:
+        """With NA for the user's own words for it, which must not pass for labels or headers."""
+        if not self._missing_words:
+            return row
+        return row[0], ["NA" if fold(cell) in self._missing_words else cell for cell in row[1]]
+
+    def _read_unless_missing(self, cell: str, row: int) -> float:
+        if fold(cell) in self._missing_words or rough_number(cell) in self._missing_codes:
+            return math.nan
+        return self._read(cell, row)
+
+    def _read(self, cell: str, row: int) -> float:
         """The value, or NaN for a missing one."""
         kind = type(cell)
         if (kind is str or kind is Number) and "_" not in cell:
@@ -141,7 +160,7 @@ class NumberReader:
             )
         return float(digits if self._percent == "points" else Decimal(digits).scaleb(-2))
 
-    def settle(self, delimiter: str | None, account: Account) -> bool:
+    def settle(self, delimiter: str | None, findings: Findings) -> bool:
         """Fix the mark, or refuse. True means that the values must be read again with it."""
         if len(self._proof) > 1:
             raise FileError(
@@ -150,7 +169,7 @@ class NumberReader:
             )
         doubts, self._doubt = self._doubt, {}
         if self.mark is None and doubts:
-            self.mark = self._usual_mark(doubts, delimiter, account)
+            self.mark = self._usual_mark(doubts, delimiter, findings)
         if self.mark is None or (grouped := doubts.get(_OTHER[self.mark])) is None:
             return False
         if self._largest < _NEAR_THOUSANDS:
@@ -160,17 +179,17 @@ class NumberReader:
                 f"`decimal='{_NAMES[self.mark]}'`.",
                 field="decimal",
             )
-        account.note(f"The {_NAMES[_OTHER[self.mark]]} of {grouped} separates thousands.")
+        findings.note(f"The {_NAMES[_OTHER[self.mark]]} of {grouped} separates thousands.")
         self._given = self.mark
         return True
 
-    def _usual_mark(self, doubts: dict[str, str], delimiter: str | None, account: Account) -> str:
+    def _usual_mark(self, doubts: dict[str, str], delimiter: str | None, findings: Findings) -> str:
         mark = _USUAL_MARK.get(delimiter or "", ".")
         if doubts.keys() == {mark}:
             if delimiter == ",":
                 return mark
             if self._largest < _NEAR_THOUSANDS:
-                account.note(
+                findings.note(
                     f"The {_NAMES[mark]} of {doubts[mark]} was read as a decimal mark. If it "
                     f"separates thousands, give `decimal='{_NAMES[_OTHER[mark]]}'`."
                 )
@@ -196,7 +215,15 @@ def _not_a_number(cell: str) -> BadValueError:
             "Spreadsheets turn some numbers into dates: format the cell as a number and type the "
             "value again.",
         )
-    return BadValueError(
-        "A value is not a number",
-        "Write a plain number such as -1.5, or leave the cell empty if the value is missing.",
-    )
+    remedy = "Write a plain number such as -1.5, or leave the cell empty if the value is missing."
+    if is_censored(cell):
+        remedy = (
+            "A value beyond a limit of detection is not missing, and to drop it would bias its "
+            "group. Write the number that your method prescribes."
+        )
+    elif (word := visible(cell)).replace(" ", "").isalpha() and len(word) <= _LONGEST_WORD:
+        remedy = (
+            f"If it means that nothing was measured, give {mention('missing', [word])}; if it "
+            "means too small or too large to measure, dropping it would bias its group."
+        )
+    return BadValueError("A value is not a number", remedy)

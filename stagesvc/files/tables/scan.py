@@ -5,53 +5,70 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import dropwhile
 
-from stagesvc.files.findings import Account
-from stagesvc.files.formats.grid import Row, Table, visible
+from stagesvc.errors import FileError
+from stagesvc.files import bounds
+from stagesvc.files.findings import Findings
+from stagesvc.files.formats.grid import Grid, GridRow, visible
 from stagesvc.files.options import ReadKeywords
 from stagesvc.files.tables import vocabulary
-from stagesvc.files.tables.header import Header
 from stagesvc.files.tables.labels import Labels
 from stagesvc.files.tables.numerals import NumberReader, rough_number
-from stagesvc.files.tables.profiles import Profile
+from stagesvc.files.tables.shape.header import Header, find_header
+from stagesvc.files.tables.shape.profiles import Profile, profile_columns
 from stagesvc.names import fold
-from stagesvc.progress import Progress
+from stagesvc.progress import Progress, silent
+from stagesvc.settings import mention
 
 MOST_SIDE_COLUMNS = 6
+REPEATED_HEADER = "repeated header"
+_HEAD_ROWS = 1_000
+_HEAD_CELLS = 20_000
 _SPLIT_NUMBER = re.compile(r"[-+−]?\d+,\d+(?:\.\d+)?")
 _COMMA_REMEDY = (
     "If numbers have commas in them, put them in quotes or save the file with semicolons."
 )
 
 
-@dataclass(frozen=True, kw_only=True)
+class NoValuesError(FileError):
+    """A table with its headers and nothing filled in."""
+
+    def __init__(
+        self,
+        message: str = "The file has no values yet. Fill in the measurements and save it.",
+        field: str | None = None,
+    ) -> None:
+        super().__init__(message, field=field)
+
+
+@dataclass(frozen=True)
 class Scan:
-    table: Table
+    grid: Grid
     keywords: ReadKeywords
     header: Header
     profiles: Sequence[Profile]
     labels: Labels
     numbers: NumberReader
-    account: Account
+    findings: Findings
 
-    def body(self, progress: Progress) -> Iterator[Row]:
+    def body(self, progress: Progress) -> Iterator[GridRow]:
         start = self.header.start
-        return dropwhile(lambda row: row[0] < start, self.table.rows(progress))
+        return dropwhile(lambda row: row[0] < start, self.grid.rows(progress))
 
     @property
     def width(self) -> int:
         """The count of cells that a row should have."""
-        if self.header.row is not None and self.table.delimiter:
+        if self.header.row is not None and self.grid.delimiter:
             return len(self.header.cells)
         return self.profiles[-1].index + 1
 
     @property
     def commas_may_split(self) -> bool:
         """Whether an unquoted 0,435 could have become two cells."""
-        return self.table.delimiter == "," and self.keywords.get("decimal") != "."
+        return self.grid.delimiter == "," and self.keywords.get("decimal") != "."
 
     def fits(self, number: int, cells: list[str], value_columns: Sequence[int]) -> bool:
         """Check a row of another width than the header's, whose cells may have slipped."""
-        delimiter, width = self.table.delimiter, self.width
+        delimiter, width = self.grid.delimiter, self.width
         if len(cells) < width:
             if delimiter != " " or self.is_aside(number, cells):
                 return True
@@ -65,7 +82,7 @@ class Scan:
             remedy += f" {_COMMA_REMEDY}" if delimiter == "," else ""
         else:
             return not any(self.is_split(number, cells, at) for at in value_columns)
-        self.account.fault(cause, remedy, number, (delimiter or "").join(cells))
+        self.findings.fault(cause, remedy, number, (delimiter or "").join(cells))
         return False
 
     def is_split(self, number: int, cells: list[str], at: int) -> bool:
@@ -73,7 +90,7 @@ class Scan:
         pair = ",".join(cells[at : at + 2]).strip()
         if not (self.commas_may_split and _SPLIT_NUMBER.fullmatch(pair) and "," not in cells[at]):
             return False
-        self.account.fault(
+        self.findings.fault(
             "A number seems to be split at its comma",
             f"{_COMMA_REMEDY} If they have none, give `decimal='point'`.",
             number,
@@ -82,13 +99,20 @@ class Scan:
         return True
 
     def is_aside(self, number: int, cells: list[str]) -> bool:
-        """Leave the row out if it is the header again, or a comment."""
+        """Leave the row out if it is the header again or a comment; fault a description."""
         if self.repeats_header(cells):
-            self.account.leave_out(number, "repeated header")
+            self.findings.leave_out(number, REPEATED_HEADER)
         elif vocabulary.is_comment(next(filter(visible, cells), "")) and not any(
             rough_number(cell) is not None for cell in cells if cell
         ):
-            self.account.leave_out(number, "comment")
+            self.findings.leave_out(number, "comment")
+        elif number in (rows := self.header.wordy_rows):
+            self.findings.fault(
+                "Words stand under the header, where numbers belong,",
+                f"If they describe the columns, give `description_rows={len(rows)}`; if they "
+                "stand for missing values, name them with `missing`.",
+                number,
+            )
         else:
             return False
         return True
@@ -102,13 +126,51 @@ class Scan:
         if not cell or vocabulary.is_missing(text):
             return 0
         if text not in vocabulary.STAGES:
-            self.account.fault(
+            self.findings.fault(
                 "A stage is neither 1 nor 2",
                 "Correct it, or give `ignore_stage` if the column means something else.",
                 number,
                 cell,
             )
         return vocabulary.STAGES.get(text)
+
+
+def start_scan(grid: Grid, keywords: ReadKeywords, labels: Labels, findings: Findings) -> Scan:
+    """Find the header and look at the top of each column."""
+    numbers = NumberReader(keywords)
+    first = 0 if grid.names else keywords.get("header_row") or 0
+    head = list(map(numbers.marked, head_of(grid, first, findings)))
+    for key in ("header_row", "cell_range"):
+        if not head and keywords.get(key):
+            raise FileError(f"The file has nothing there. Check {mention(key)}.", field=key)
+    if not head:
+        raise NoValuesError
+    if grid.names is None:
+        header = find_header(head, keywords, labels, findings)
+    else:
+        skipped = [number for number, _ in head[: keywords.get("description_rows") or 0]]
+        for number in skipped:
+            findings.leave_out(number, "description")
+        header = Header(None, grid.names, max(skipped, default=0) + 1)
+    body = [row for row in head if row[0] >= header.start]
+    if not body or not (profiles := profile_columns(header, body, labels)):
+        raise NoValuesError
+    return Scan(grid, keywords, header, profiles, labels, numbers, findings)
+
+
+def head_of(grid: Grid, first: int, findings: Findings) -> list[GridRow]:
+    head: list[GridRow] = []
+    cell_count = 0
+    for number, cells in grid.rows(silent):
+        if number < first:
+            findings.leave_out(number, "above the table")
+            continue
+        bounds.check(len(cells), bounds.MAX_COLUMNS, "columns")
+        head.append((number, cells))
+        cell_count += len(cells)
+        if len(head) == _HEAD_ROWS or cell_count > _HEAD_CELLS:
+            break
+    return head
 
 
 def _filled(cells: list[str]) -> dict[int, str]:

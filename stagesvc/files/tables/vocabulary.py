@@ -1,6 +1,7 @@
 """The words by which headers, units, summaries and missing values are known."""
 
 import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -16,18 +17,18 @@ def _words(text: str) -> frozenset[str]:
 GROUP = _words("group, groups, grp, group name, group id, gruppe, groupe, grupo, gruppo, groep")
 GROUP_LIKE = _words("treatment, condition, arm, variant, category, factor, level, label, variable")
 VALUE = _words("value, values, wert, messwert, valeur, valor, valore, waarde")
-VALUE_LIKE = _words("measurement, result, response, outcome")
-CONTROL = _words("control, ctrl, placebo, baseline, untreated, reference, vehicle")
+VALUE_LIKE = _words("measurement, result, response, outcome, score")
+CONTROL = _words("control, ctrl, placebo, baseline, untreated, reference, vehicle, blank, wt")
 STAGE = "stage"
 SERIAL = _words(
     "id, run, index, idx, #, №, nr, row, order, rep, replicate, subject, participant, date, "
-    "datum, timestamp, datetime, unnamed: 0"
+    "datum, timestamp, datetime, unnamed: 0, row names"
 )
+COUNTERS = _words("run, row, order, index, no, n, i, num, number, obs, observation, trial, repeat")
+ROW_NAMES = _words("sample, specimen, item, name")
+TIMES = _words("time, day, week, month, year")
 # These may as well name a group or a measurement, so the column's content has a say.
-SERIAL_LIKE = _words(
-    "no, n, i, num, number, obs, observation, sample, specimen, trial, item, name, patient, "
-    "repeat, time, day, week, month, year, batch, lot"
-)
+SERIAL_LIKE = COUNTERS | ROW_NAMES | TIMES | _words("patient, batch, lot")
 REMARK = _words(
     "note, notes, comment, comments, remark, remarks, unit, units, operator, description, "
     "bemerkung, kommentar"
@@ -61,7 +62,7 @@ _LOOSE_SUMMARIES = {
     "count": "n, count",
     "min": "min, minimum",
     "max": "max, maximum",
-    "other": "cv, cv%, %cv, rsd, %rsd, rsd%, range",
+    "other": "cv, cv%, %cv, rsd, %rsd, rsd%, range, p value, pvalue, t test, ttest, fold change",
 }
 _BRACKETS = re.compile(r" ?[(\[][^()\[\]]*[)\]]$")
 _SERIAL_ENDING = re.compile(r".+ (?:id|no|nr|number|#|order|date)|date .+|.+ed (?:at|on)")
@@ -73,7 +74,11 @@ _DATE = re.compile(
 _ERROR = re.compile(r"#(?:N/A|NAME\?|(?:REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!)")
 _QUALIFIED = re.compile(r"(?:[<>≤≥~≈=]+|ca\.?)? ?[-+−(]?[.,]?\d|[<>#]|(?:n\.?d\.?|bdl|-?inf)$")
 _CENSORED = re.compile(r"[<>≤≥] ?(?:[-+−]?[\d.,]+|lo[dq])|n\.?d\.?|bdl")
-_REPLICATE = re.compile(r"(?:r|rep|replicate|repeat|obs|value|reading|measurement)[ .#]*\d+")
+_REPLICATE = re.compile(
+    r"(?:r|rep|replicate|repeat|obs|value|reading|measurement|animal|mouse|rat)[ .#-]*\d+"
+)
+_NUMBERED = re.compile(r"\s*(.*?[^\W\d_].*?)[\s._#-]*\d+\s*")
+NUMBERED_ADVICE = " If a label is a group and a number, as Control-1 is, give `numbered_labels`."
 _COMMENT = re.compile(r"#(?: |#|$)|\*|//|(?:notes?|source|comments?) ?:")
 
 
@@ -107,6 +112,37 @@ def without_unit(name: str) -> str:
 
 def is_serial_name(key: str) -> bool:
     return key in SERIAL or (key not in GROUP and bool(_SERIAL_ENDING.fullmatch(key)))
+
+
+def is_bookkeeping(key: str) -> bool:
+    return key in REMARK or is_serial_name(key)
+
+
+def may_name_rows(key: str) -> bool:
+    return key in SERIAL_LIKE or is_bookkeeping(key)
+
+
+def names_a_role(cell: str) -> bool:
+    return may_name_rows(key := header_key(cell)) or key in GROUP_LIKE
+
+
+def stem_of(label: str) -> str:
+    """Control, for Control-1. Numbers and dates stay whole."""
+    found = (
+        len(label) <= MAX_NAME_LENGTH and not is_spoilt_number(label) and _NUMBERED.fullmatch(label)
+    )
+    return found[1] if found else label
+
+
+def is_series(labels: Iterable[str]) -> bool:
+    """Whether they differ only in a last number, as S1 and S2 do."""
+    return len({label.rstrip("0123456789 ") for label in labels}) == 1
+
+
+def have_stems(labels: Sequence[str]) -> bool:
+    """Whether they are several series, as Control-1, Control-2, KO-1 and KO-2 are."""
+    stems = list(map(stem_of, labels))
+    return 1 < len(set(stems)) <= len(set(labels)) / 2 and set(stems).isdisjoint(labels)
 
 
 @lru_cache(maxsize=1024)

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from itertools import islice
 
 from stagesvc.files import bounds
-from stagesvc.files.formats.grid import Aggregate, Merged, Row, visible
+from stagesvc.files.formats.grid import Aggregate, GridRow, Merged, visible
 from stagesvc.files.tables.labels import Key
 from stagesvc.files.tables.numerals import BadValueError, rough_number
-from stagesvc.files.tables.roles import WideRoles
 from stagesvc.files.tables.scan import MOST_SIDE_COLUMNS, Scan
 from stagesvc.files.tables.series import Series
-from stagesvc.files.tables.summaries import REASON, Summaries
+from stagesvc.files.tables.shape.clues import WideRoles
+from stagesvc.files.tables.shape.summaries import REASON, Summaries
 from stagesvc.files.tables.vocabulary import SummaryWord, summary_word
 
 
@@ -20,7 +20,7 @@ class WideScan:
     def __init__(self, scan: Scan, roles: WideRoles) -> None:
         self._scan = scan
         self._roles = roles
-        self._summaries = Summaries(scan.keywords.get("summary_rows"), scan.account)
+        self._summaries = Summaries(scan.keywords.get("summary_rows"), scan.findings)
         self._groups = {key: Series() for key in roles.groups}
         self._columns = sorted(
             ((column.index, self._groups[key]) for key, column in roles.groups.items()),
@@ -33,7 +33,7 @@ class WideScan:
         # Only beside measurements is a row such as 1, 2, 3 the header again.
         self._header_is_distinct = not all(column.is_whole for column in roles.groups.values())
 
-    def collect(self, rows: Iterable[Row]) -> None:
+    def collect(self, rows: Iterable[GridRow]) -> None:
         scan, read = self._scan, self._scan.numbers.read
         width, header = scan.width, scan.header.cells
         sides, accounted = self._side_columns(), self._accounted_columns()
@@ -95,7 +95,7 @@ class WideScan:
     def _side_columns(self) -> list[tuple[int, bool]]:
         """Where a word such as Mean may mark a row, and whether that column names the rows."""
         # A workbook's row may reach one cell further than the columns seen at its top.
-        reach = self._scan.width + (self._scan.table.format == "xlsx")
+        reach = self._scan.width + (self._scan.grid.sheet is not None)
         others = sorted(set(range(reach)).difference(self._indices))
         return [(at, at < self._indices[0]) for at in others[:MOST_SIDE_COLUMNS]]
 
@@ -107,7 +107,6 @@ class WideScan:
             profile.index
             for profile in self._scan.profiles
             if profile.is_serial
-            or profile.is_remark
             or profile is self._roles.stage
             or (profile.cells and (profile.name or profile.is_text))
         }
@@ -115,7 +114,7 @@ class WideScan:
     def _refuse_strays(self, number: int, cells: list[str], accounted: set[int]) -> None:
         for at, cell in enumerate(cells):
             if cell and at not in accounted and rough_number(cell) is not None:
-                self._scan.account.fault(
+                self._scan.findings.fault(
                     f"Column {at + 1} is not headed by a group but has a value",
                     "Give it a group's name, or name the groups' columns with `columns`.",
                     number,
@@ -126,9 +125,11 @@ class WideScan:
         heading, self._heading = self._heading, None
         for at, leads in sides:
             cell = cells[at] if at < len(cells) else ""
+            side = self._profiles.get(at)
+            if not cell and leads and side and len(side.cells) > len(side.by_row) / 2:
+                self._summaries.unnamed.add(number)
             if not cell or cell[-1].isdigit():
                 continue
-            side = self._profiles.get(at)
             word = side.summary_word(cell) if side else summary_word(cell)
             if word and (leads or word.clear):
                 return self._summaries.meet(number, word, leads=leads)
@@ -152,7 +153,7 @@ class WideScan:
                 elif self._summaries.treatment != "keep" and summary_word(cell):
                     word = summary_word(cell)
                 else:
-                    scan.account.fault(error.cause, error.remedy, number, cell)
+                    scan.findings.fault(error.cause, error.remedy, number, cell)
         if not entries:
             if word or is_summary:
                 self._summaries.drop(number)
@@ -161,7 +162,7 @@ class WideScan:
         if word:
             self._summaries.meet(number, word, leads=False)
         elif is_summary:
-            scan.account.leave_out(number, f"{REASON}, in the columns with a formula")
+            scan.findings.leave_out(number, f"{REASON}, in the columns with a formula")
         return entries
 
 
@@ -175,5 +176,5 @@ def _with_gaps(series: Series, places: Series, size: int) -> Series:
         return series
     values = dict(zip(series.rows, series.values, strict=True))
     return Series(
-        (row, values.get(row, math.nan), stage) for row, _, stage in islice(places.entries(), size)
+        (row, values.get(row, math.nan), stage) for row, _, stage in islice(places.places(), size)
     )

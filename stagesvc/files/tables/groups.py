@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 
 from stagesvc.errors import FileError, LimitError
 from stagesvc.files.dataset import Column
-from stagesvc.files.findings import Account, named
+from stagesvc.files.findings import Findings, named
 from stagesvc.files.options import Form, LabelCase
 from stagesvc.files.tables.labels import Key
 from stagesvc.files.tables.series import Series, joined
@@ -45,31 +45,31 @@ def found_factors(names: Sequence[str], groups: Mapping[Key, Series]) -> dict[st
     return factors
 
 
-def without_empty(groups: dict[Key, Series], form: Form, account: Account) -> dict[Key, Series]:
+def without_empty(groups: dict[Key, Series], form: Form, findings: Findings) -> dict[Key, Series]:
     """Without the groups that have no value, which nothing can be said about."""
     empty = [key for key, series in groups.items() if len(key) == 1 and not series.present()]
     for key in empty:
         if form == "long" and len(groups[key].rows) == 1:
-            account.fault(
+            findings.fault(
                 "A label occurs only once and has no value",
                 "Put the value in its own cell, or delete the row.",
                 groups[key].rows[0],
                 key[0],
             )
-    account.refuse_faults()
+    findings.refuse_faults()
     if empty:
-        account.note(f"No value is given for {named(key[0] for key in empty)}, which is left out.")
+        findings.note(f"No value is given for {named(key[0] for key in empty)}, which is left out.")
     return {key: series for key, series in groups.items() if key not in empty}
 
 
 def settle_case(
-    groups: dict[Key, Series], form: Form, label_case: LabelCase | None, account: Account
+    groups: dict[Key, Series], form: Form, label_case: LabelCase | None, findings: Findings
 ) -> dict[Key, Series]:
     """Merge labels that differ only in letter case, keep them apart, or ask."""
     if label_case == "keep":
         return groups
     renames = [
-        _renames(_level_counts(groups, axis), form, label_case, account)
+        _renames(level_counts(groups, axis), form, label_case, findings)
         for axis in range(len(next(iter(groups))))
     ]
     parts: dict[Key, list[Series]] = {}
@@ -79,7 +79,7 @@ def settle_case(
     return {key: joined(series) for key, series in parts.items()}
 
 
-def _level_counts(groups: dict[Key, Series], axis: int) -> Counter[str]:
+def level_counts(groups: dict[Key, Series], axis: int) -> Counter[str]:
     counts: Counter[str] = Counter()
     for key, series in groups.items():
         counts[key[axis]] += len(series.rows)
@@ -87,7 +87,7 @@ def _level_counts(groups: dict[Key, Series], axis: int) -> Counter[str]:
 
 
 def _renames(
-    counts: Counter[str], form: Form, label_case: LabelCase | None, account: Account
+    counts: Counter[str], form: Form, label_case: LabelCase | None, findings: Findings
 ) -> dict[str, str]:
     alike: dict[str, list[str]] = {}
     for level in counts:
@@ -97,7 +97,7 @@ def _renames(
         if len(spellings) == 1:
             continue
         if label_case is None and form == "wide":
-            account.note(f"{named(spellings)} have a column each, so they are different groups.")
+            findings.note(f"{named(spellings)} have a column each, so they are different groups.")
             continue
         is_code = sum(map(str.isalpha, folded)) <= _SHORT_CODE
         all_recur = min(counts[spelling] for spelling in spellings) > 1
@@ -111,7 +111,7 @@ def _renames(
                 field="label_case",
             )
         usual = max(spellings, key=counts.__getitem__)
-        account.note(
+        findings.note(
             f"{named(spellings)} were read as one group, {quoted(usual)}. `label_case='keep'` sets "
             "them apart."
         )

@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile
 
 from stagesvc.errors import FileError
-from stagesvc.files.findings import Account, in_rows
-from stagesvc.files.formats.grid import Merged, Row, visible
+from stagesvc.files.findings import Findings, in_rows
+from stagesvc.files.formats.grid import GridRow, Merged, visible
 from stagesvc.files.options import ReadKeywords
 from stagesvc.files.tables import vocabulary
 from stagesvc.files.tables.labels import Labels
@@ -29,12 +30,14 @@ class Header:
     start: int
     """The data begin at this row or below."""
     units: list[str] | None = None
+    wordy_rows: tuple[int, ...] = ()
+    """Those right under the header that have words where the data have numbers."""
 
 
-class _Line:
+class Line:
     """A row near the top, with the positions of its numbers and of its text."""
 
-    def __init__(self, row: Row) -> None:
+    def __init__(self, row: GridRow) -> None:
         self.number, self.cells = row
         self.filled = {at: text for at, cell in enumerate(self.cells) if (text := visible(cell))}
         values = {
@@ -47,6 +50,11 @@ class _Line:
     def words(self) -> list[str]:
         return [text for text in self.texts.values() if not vocabulary.is_missing(text)]
 
+    @property
+    def is_description(self) -> bool:
+        names = [text for text in self.words if not vocabulary.is_spoilt_number(text)]
+        return len(names) == len(self.filled) > 1
+
     @cached_property
     def is_units(self) -> bool:
         own = [text for at, text in self.texts.items() if not isinstance(self.cells[at], Merged)]
@@ -55,52 +63,63 @@ class _Line:
 
 
 def find_header(
-    head: Sequence[Row], keywords: ReadKeywords, labels: Labels, account: Account
+    head: Sequence[GridRow], keywords: ReadKeywords, labels: Labels, findings: Findings
 ) -> Header:
-    """`head` holds the first rows, or those from --header-row on."""
-    lines = [_Line(row) for row in head[:_ROWS_SEARCHED]]
+    """`head` holds the first rows, or those from `header_row` on."""
+    lines = [Line(row) for row in head[:_ROWS_SEARCHED]]
     given = keywords.get("header_row")
     if given == 0:
         return Header(None, [], 0)
     if given is not None and lines[0].number != given:
         raise FileError(f"Row {given} is empty. Check `header_row`.", field="header_row")
-    at = 0 if given else _search(lines, keywords, labels, account)
+    at = 0 if given else _search(lines, keywords, labels, findings)
     if at is None:
         first = _first_data(lines)
         for line in lines[:first]:
-            account.leave_out(line.number, "above the table")
-        account.note("No row names the columns, so the first row of numbers was read as data.")
+            findings.leave_out(line.number, "above the table")
+        findings.note("No row names the columns, so the first row of numbers was read as data.")
         return Header(None, [], lines[first].number)
     if data := _data_among(lines[:at], lines[at + 1 :], labels):
         raise FileError(
             f"Row {lines[at].number} looks like the header, but there seem to be data above it, "
-            f"in {in_rows(data)}. Keep one table with its header on top, or give `header_row`.",
+            f"in {in_rows(data)}. Give the table's cells with `cell_range`, or its `header_row`.",
             field="header_row",
         )
     for line in lines[:at]:
-        account.leave_out(line.number, "above the table")
-    header, below = lines[at], lines[at + 1 : at + 2]
+        findings.leave_out(line.number, "above the table")
+    skipped = keywords.get("description_rows") or 0
+    header, below = lines[at], lines[at + 1 :]
+    for line in below[:skipped]:
+        findings.leave_out(line.number, "description")
+    start, below = [header, *below][: skipped + 1][-1].number + 1, below[skipped:]
     if below and below[0].is_units and not any(map(labels.is_group, below[0].words)):
-        account.leave_out(below[0].number, "units")
+        findings.leave_out(below[0].number, "units")
         return Header(header.number, header.cells, below[0].number + 1, below[0].cells)
-    return Header(header.number, header.cells, header.number + 1)
+    wordy = takewhile(lambda place: below[place].is_description, range(len(below) - 1))
+    rows = tuple(below[place].number for place in _without_data(list(wordy), below, labels))
+    return Header(header.number, header.cells, start, wordy_rows=rows)
 
 
 def _search(
-    lines: list[_Line], keywords: ReadKeywords, labels: Labels, account: Account
+    lines: list[Line], keywords: ReadKeywords, labels: Labels, findings: Findings
 ) -> int | None:
     at = _by_column_names(lines, keywords, labels)
     if at is None and keywords.get("form") != "long":
         at = _by_group_names(lines, labels)
     if at is None:
-        at = _by_shape(lines, labels)
+        at = _by_shape(lines, labels, has_descriptions="description_rows" in keywords)
     if at is not None or not any(line.numbers for line in lines):
         return at or 0
     at = _first_data(lines)
+    others = {text for line in lines[at + 1 :] for text in line.words}
+    if lines[at].numbers and any(
+        map(vocabulary.is_bookkeeping, map(fold, {*lines[at].words} - others))
+    ):
+        return at  # as Date beside groups called 1 and 2
     if lines[at].words or labels.known or keywords.get("form") == "long":
         return None
     if _numbers_name_groups(lines[at], lines[at + 1 :]):
-        account.note(
+        findings.note(
             f"The numbers in row {lines[at].number} were read as the names of the groups. If they "
             "are data, give `header_row=0`."
         )
@@ -112,7 +131,7 @@ def _search(
     )
 
 
-def _by_column_names(lines: list[_Line], keywords: ReadKeywords, labels: Labels) -> int | None:
+def _by_column_names(lines: list[Line], keywords: ReadKeywords, labels: Labels) -> int | None:
     given = [
         *(keywords.get("factor_columns") or keywords.get("columns") or ()),
         *filter(None, [keywords.get("group_column"), keywords.get("value_column")]),
@@ -129,7 +148,7 @@ def _by_column_names(lines: list[_Line], keywords: ReadKeywords, labels: Labels)
     return None
 
 
-def _by_group_names(lines: list[_Line], labels: Labels) -> int | None:
+def _by_group_names(lines: list[Line], labels: Labels) -> int | None:
     widest_text = 0
     for at, line in enumerate(lines):
         groups = {column for column in line.filled if labels.is_group(line.cells[column])}
@@ -144,11 +163,11 @@ def _by_group_names(lines: list[_Line], labels: Labels) -> int | None:
     return None
 
 
-def _by_shape(lines: list[_Line], labels: Labels) -> int | None:
+def _by_shape(lines: list[Line], labels: Labels, *, has_descriptions: bool) -> int | None:
     """The row that has text where the rows below it have numbers."""
     least = min(2, max(len(line.filled) for line in lines if line.numbers or line is lines[-1]))
     below: list[set[int]] = [set() for _ in lines]
-    nearest: list[_Line] = []
+    nearest: list[Line] = []
     for at in reversed(range(len(lines))):
         below[at] = {column for line in nearest for column in line.numbers}
         if lines[at].numbers:
@@ -177,16 +196,17 @@ def _by_shape(lines: list[_Line], labels: Labels) -> int | None:
 
     highest = max(map(merit, block))
     best = [at for at in block if merit(at) == highest]
-    if len(best) > 1:
+    if len(best) > 1 and not has_descriptions:
         raise FileError(
-            f"The header may be any of {in_rows(lines[at].number for at in best)}. Give its "
-            "number with `header_row`, and leave only data below it.",
+            f"The header may be any of {in_rows(lines[at].number for at in best)}. If it is the "
+            f"first, and the others describe the columns, give "
+            f"`description_rows={block[-1] - best[0]}`; otherwise give `header_row`.",
             field="header_row",
         )
     return best[0]
 
 
-def _after_details(lines: list[_Line], labels: Labels) -> int:
+def _after_details(lines: list[Line], labels: Labels) -> int:
     """Where the table starts, if lines such as "Temperature,23" stand above it."""
     start = 0
     for at in range(1, min(len(lines) - 1, _MOST_DETAILS)):
@@ -202,7 +222,7 @@ def _after_details(lines: list[_Line], labels: Labels) -> int:
     return start
 
 
-def _without_data(block: list[int], lines: list[_Line], labels: Labels) -> list[int]:
+def _without_data(block: list[int], lines: list[Line], labels: Labels) -> list[int]:
     """Without rows such as "A,<0.5", whose label stands in the same column in rows of data."""
     last = {
         item: at for at, line in enumerate(lines) if line.numbers for item in line.texts.items()
@@ -215,11 +235,12 @@ def _without_data(block: list[int], lines: list[_Line], labels: Labels) -> list[
             last.get((column, text), at) > at or (column in group_columns and labels.is_group(text))
             for column, text in lines[at].texts.items()
             if not (lines[at].numbers and vocabulary.is_missing(text))
+            and not vocabulary.names_a_role(text)
         )
     ]
 
 
-def _data_among(above: list[_Line], below: list[_Line], labels: Labels) -> list[int]:
+def _data_among(above: list[Line], below: list[Line], labels: Labels) -> list[int]:
     seen = Counter(item for line in above + below if line.numbers for item in line.texts.items())
     return [
         line.number
@@ -232,7 +253,7 @@ def _data_among(above: list[_Line], below: list[_Line], labels: Labels) -> list[
     ]
 
 
-def _first_data(lines: list[_Line]) -> int:
+def _first_data(lines: list[Line]) -> int:
     """The first row with a number, or an earlier one with a label that comes again."""
     seen = {item for line in lines if line.numbers for item in line.texts.items()}
     return next(
@@ -242,7 +263,7 @@ def _first_data(lines: list[_Line]) -> int:
     )
 
 
-def _numbers_name_groups(first: _Line, below: list[_Line]) -> bool:
+def _numbers_name_groups(first: Line, below: list[Line]) -> bool:
     """Whether rising whole numbers, such as doses, stand above columns of measurements."""
     names = list(first.numbers.values())
     if len(names) < 2 or names != sorted(set(names)) or not all(map(float.is_integer, names)):

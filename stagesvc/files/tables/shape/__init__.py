@@ -1,0 +1,1 @@
+"""Working out a table's shape from its structure and its headers."""
