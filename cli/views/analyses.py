@@ -51,7 +51,7 @@ def show_description(description: Description) -> None:
     if levene := description.levene:
         say()
         say(
-            f"Levene's test of equal spread: F = {figure(levene.statistic)}{_df(levene.df)}, "
+            f"Levene's test of equal variances: F = {figure(levene.statistic)}{_df(levene.df)}, "
             f"{_p(levene.p_value, levene.p_value_is_bound)}."
         )
     show_warnings(description.warnings)

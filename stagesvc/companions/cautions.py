@@ -22,12 +22,12 @@ def warnings_for(groups: Groups, cautions: Iterable[Caution]) -> tuple[str, ...]
     return tuple(filter(None, (caution(diagnosis) for caution in cautions)))
 
 
-def unequal_spread(instead: str) -> Caution:
+def unequal_variances(instead: str) -> Caution:
     def caution(diagnosis: Diagnosis) -> str | None:
-        if not diagnosis.spreads_differ:
+        if not diagnosis.variances_differ:
             return None
         return (
-            f"This method assumes equal spread, but {spread_text(diagnosis)}, so its error rate "
+            f"This method assumes equal variances, but {ratio_text(diagnosis)}, so its error rate "
             f"may be far from the stated one. Use {instead}."
         )
 
@@ -113,21 +113,21 @@ def many_small_pairs(diagnosis: Diagnosis) -> str | None:
     )
 
 
-def brown_forsythe_spread(diagnosis: Diagnosis) -> str | None:
-    if diagnosis.groups.k == 2 or not diagnosis.spreads_differ:
+def brown_forsythe_variances(diagnosis: Diagnosis) -> str | None:
+    if diagnosis.groups.k == 2 or not diagnosis.variances_differ:
         return None
     return (
-        f"Here {spread_text(diagnosis)}. With more than two groups, that can make this test find "
+        f"Here {ratio_text(diagnosis)}. With more than two groups, that can make this test find "
         "a false difference more often than stated. Use `test='james'`."
     )
 
 
 def small_for_permutation(diagnosis: Diagnosis) -> str | None:
     groups = diagnosis.groups
-    if groups.sizes.min() >= max(10, 3 * groups.k) or not diagnosis.spreads_differ:
+    if groups.sizes.min() >= max(10, 3 * groups.k) or not diagnosis.variances_differ:
         return None
     return (
-        f"Here {spread_text(diagnosis)}. A permutation test is then only approximate, and in "
+        f"Here {ratio_text(diagnosis)}. A permutation test is then only approximate, and in "
         "groups this small it can find a false difference more often than stated. If the data "
         "are near normal, use `test='james'`."
     )
@@ -148,13 +148,13 @@ def manly_model(diagnosis: Diagnosis) -> str | None:
         return None
     return (
         "Manly's tests assume that one fixed set of values was dealt out to the groups and then "
-        f"rescaled. Here {spread_text(diagnosis)}: if the groups are independent samples, a 5% "
+        f"rescaled. Here {ratio_text(diagnosis)}: if the groups are independent samples, a 5% "
         "test finds a false difference more often than that: up to 17% of the time at a ratio of "
         "8. Use `test='james'` or `test='permutation-welch'`."
     )
 
 
-def spread_text(diagnosis: Diagnosis) -> str:
+def ratio_text(diagnosis: Diagnosis) -> str:
     if math.isinf(diagnosis.sd_ratio):
         return "some groups vary and others hardly do"
     ratio = float(f"{diagnosis.sd_ratio:.2g}")

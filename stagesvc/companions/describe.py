@@ -18,7 +18,7 @@ _MOST_SUSPECTS = 10
 
 
 def describe(data: Data) -> Description:
-    """Summarize each group, look for typing errors and unequal spread, and suggest a test.
+    """Summarize each group, look for typing errors and unequal variances, and suggest a test.
 
     >>> describe({"a": [1, 2, 3, 4], "b": [5, 7, 9, 11]}).suggested_test
     'james'
@@ -94,13 +94,13 @@ def _advice(diagnosis: Diagnosis) -> tuple[TestName | None, str]:
     if (flat := groups.squares == 0).any():
         return "kruskal-wallis", (
             f"There is no spread to measure in {groups.named(flat)}, which the tests for unequal "
-            "spreads need. A test of ranks does without it, but assumes that the spreads are alike."
+            "variances need. A test of ranks does without it, but assumes that the variances are alike."
         )
-    if diagnosis.spreads_differ:
-        return _advice_for_unequal_spreads(diagnosis)
+    if diagnosis.variances_differ:
+        return _advice_for_unequal_variances(diagnosis)
     if diagnosis.is_skewed:
         return "kruskal-wallis", (
-            "The data are skewed and the spreads look alike, which suits a test of ranks."
+            "The data are skewed and the variances look alike, which suits a test of ranks."
         )
     if diagnosis.has_suspects.any():
         stray = (
@@ -110,20 +110,23 @@ def _advice(diagnosis: Diagnosis) -> tuple[TestName | None, str]:
             return "kruskal-wallis", (
                 f"{stray}, and the groups are too small or tied for Huber's test. Ranks resist it."
             )
-        return "huber", f"{stray}. The spreads look alike otherwise, so Huber's test can resist it."
+        return (
+            "huber",
+            f"{stray}. The variances look alike otherwise, so Huber's test can resist it.",
+        )
     if _too_small_for_james(diagnosis):
         return "permutation-welch", (
             "Nothing unusual shows, but the groups are too small, for their number, for James's "
-            "test. A permutation test holds its error rate if the spreads are alike."
+            "test. A permutation test holds its error rate if the variances are alike."
         )
     return "james", (
-        "No outlier, skewness or unequal spread shows. James's test is the safe choice: it loses "
-        "little if the spreads are equal, and holds its error rate if they are not."
+        "No outlier, skewness or unequal variances shows. James's test is the safe choice: it loses "
+        "little if the variances are equal, and holds its error rate if they are not."
     )
 
 
-def _advice_for_unequal_spreads(diagnosis: Diagnosis) -> tuple[TestName, str]:
-    finding = f"The spreads differ: {cautions.spread_text(diagnosis)}."
+def _advice_for_unequal_variances(diagnosis: Diagnosis) -> tuple[TestName, str]:
+    finding = f"The variances differ: {cautions.ratio_text(diagnosis)}."
     if diagnosis.is_skewed:
         return "permutation-welch", (
             f"{finding} The data are also skewed, and no test is exact for both; this one leans "
@@ -132,7 +135,7 @@ def _advice_for_unequal_spreads(diagnosis: Diagnosis) -> tuple[TestName, str]:
     if diagnosis.has_suspects.any():
         return "james", (
             f"{finding} There is also a stray value, and no test copes with both. Check that "
-            "value first: this test allows for the spreads, but an outlier can hide a difference."
+            "value first: this test allows for the variances, but an outlier can hide a difference."
         )
     if _too_small_for_james(diagnosis):
         return "james", (

@@ -1,4 +1,4 @@
-"""What the data say about the assumptions of the tests: outliers, spreads, skewness and tails."""
+"""What the data say about the assumptions of the tests: outliers, variances, skewness and tails."""
 
 import math
 from functools import cached_property
@@ -13,7 +13,7 @@ from stagesvc.numerics.arrays import Floats
 from stagesvc.stats.diagnostics.outliers import FALSE_ALARMS_A_SAMPLE, Suspect, find_suspects
 
 LEVEL = 0.05
-"""Of each check, on normal data with equal spreads."""
+"""Of each check, on normal data with equal variances."""
 NOTABLE_SD_RATIO = 1.5
 _LARGE_SD_RATIO = 3.0
 _NOTABLE_SKEWNESS = 0.8
@@ -21,7 +21,7 @@ _ROUNDING = 1e-20
 
 
 class Diagnosis:
-    """Spread and skewness are judged without the suspects, so that each fault is named once."""
+    """Variances and skewness are judged without the suspects, so that each fault is named once."""
 
     def __init__(self, groups: Groups) -> None:
         self.groups = groups
@@ -61,7 +61,7 @@ class Diagnosis:
         return float(sds.max()) / float(sds.min()) if sds.all() else math.inf
 
     @cached_property
-    def spreads_differ(self) -> bool:
+    def variances_differ(self) -> bool:
         """By enough to matter, and by more than chance."""
         if self.sd_ratio < NOTABLE_SD_RATIO:
             return False
@@ -84,9 +84,9 @@ class Diagnosis:
         telling = np.repeat((groups.sizes > 2) & (groups.squares > 0), groups.sizes)
         if not telling.any():
             return False
-        deviations = (groups.residuals - groups.spread_out(groups.offsets))[telling]
+        deviations = (groups.residuals - groups.each_value(groups.offsets))[telling]
         standardized = deviations / np.sqrt(
-            groups.spread_out(groups.squares / groups.sizes)[telling]
+            groups.each_value(groups.squares / groups.sizes)[telling]
         )
         skewness = abs(float(np.mean(standardized**3)))
         return skewness > max(_NOTABLE_SKEWNESS, 2 * math.sqrt(6 / len(standardized)))

@@ -45,7 +45,7 @@ class Groups:
         self.raw: Floats = np.concatenate(self.samples)
         self._decimal_scale = _decimal_scale(self.raw)
         self.anchors: Floats = self.raw[self.starts + self.sizes // 2]
-        self.residuals = self.minus(self.raw, self.spread_out(self.anchors))
+        self.residuals = self.minus(self.raw, self.each_value(self.anchors))
         self.ranges = self.residuals[self.starts + self.sizes - 1] - self.residuals[self.starts]
         if (faint := (self.ranges > 0) & (self.ranges < limits.MIN_MARGIN)).any():
             raise LimitError(
@@ -65,7 +65,7 @@ class Groups:
             return np.asarray(np.subtract(a, b))
         return np.asarray((np.rint(np.multiply(a, scale)) - np.rint(np.multiply(b, scale))) / scale)
 
-    def spread_out(self, per_group: Floats) -> Floats:
+    def each_value(self, per_group: Floats) -> Floats:
         return np.repeat(per_group, self.sizes)
 
     def sums(self, values: Floats) -> Floats:
@@ -74,8 +74,8 @@ class Groups:
     def moments(self, values: Floats) -> tuple[Floats, Floats]:
         """Each group's mean and sum of squares of `values`; exactly 0 for a constant group."""
         firsts = values[self.starts]
-        means = firsts + self.sums(values - self.spread_out(firsts)) / self.sizes
-        return means, self.sums((values - self.spread_out(means)) ** 2)
+        means = firsts + self.sums(values - self.each_value(firsts)) / self.sizes
+        return means, self.sums((values - self.each_value(means)) ** 2)
 
     def relative(self, offsets: Floats) -> Floats:
         """Locations counted from `origin`."""
@@ -111,7 +111,7 @@ class Groups:
 
     @cached_property
     def about_medians(self) -> Floats:
-        return self.residuals - self.spread_out(self.median_offsets)
+        return self.residuals - self.each_value(self.median_offsets)
 
     @cached_property
     def ranks(self) -> Floats:
@@ -120,7 +120,7 @@ class Groups:
         return np.asarray(np.cumsum(ties) - (ties - 1) / 2)[level]
 
     def pooled_fit(self) -> Fit:
-        self.require_some_spread()
+        self.require_variation()
         return Fit(self.offsets, float(self.squares.sum()) / self.df)
 
     def estimates(self, values: Iterable[float]) -> tuple[GroupEstimate, ...]:
@@ -148,7 +148,7 @@ class Groups:
                 field="data",
             )
 
-    def require_some_spread(self) -> None:
+    def require_variation(self) -> None:
         if not self.squares.any():
             raise InputError(
                 "No group's values vary, so this method has no measure of chance. Record more "
@@ -156,20 +156,20 @@ class Groups:
                 field="data",
             )
 
-    def require_own_spreads(self, instead: str, *, constant_allowed: int = 0) -> None:
+    def require_own_variances(self, instead: str, *, constant_allowed: int = 0) -> None:
         """For methods that estimate each group's variance; `instead` is one that pools them."""
-        remedy = f"or, if the groups' spreads are alike, use {instead}."
+        remedy = f"or, if the groups' variances are alike, use {instead}."
         if (single := self.sizes < 2).any():
             raise InputError(
                 f"There is only one value in {self.named(single)}, and this method needs each "
-                f"group's own spread. Add values or leave the group out {remedy}",
+                f"group's own variance. Add values or leave the group out {remedy}",
                 field="data",
             )
-        self.require_some_spread()
+        self.require_variation()
         if (constant := self.squares == 0).sum() > constant_allowed:
             raise InputError(
                 f"The values do not vary within {self.named(constant)}, and this method needs "
-                f"each group's own spread. Record more digits or leave the group out {remedy}",
+                f"each group's own variance. Record more digits or leave the group out {remedy}",
                 field="data",
             )
 

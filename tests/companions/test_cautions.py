@@ -29,18 +29,18 @@ def test_well_behaved_data_get_no_warning(method):
 
 
 @pytest.mark.parametrize("method", EVERY_METHOD)
-def test_unequal_spread(method):
+def test_unequal_variances(method):
     data = shaped(stats.norm.ppf(QUANTILES), scales=(1, 4, 2))
     assert warns("4 times the smallest", method, data) == (
         method in RANKS | ROBUST | POOLED | MANLY | {"brown-forsythe"}
     )
 
 
-def test_unequal_spread_is_seen_in_tiny_groups():
-    assert warns("equal spread", "anova", {"a": [1, 2, 3], "b": [-50, 0, 50]})
+def test_unequal_variances_is_seen_in_tiny_groups():
+    assert warns("equal variances", "anova", {"a": [1, 2, 3], "b": [-50, 0, 50]})
 
 
-def test_permuting_small_groups_of_unequal_spread():
+def test_permuting_small_groups_of_unequal_variances():
     assert warns("only approximate", "permutation-welch", load("three-unequal-variances.csv"))
 
 
@@ -59,7 +59,7 @@ def test_an_outlier(method):
     data = load("heights-six-groups-outlier.csv")
     resists = method in RANKS | ROBUST | {"sen", "sen-deviation"}
     assert warns("The value 146 in group '1'", method, data) != resists
-    assert not warns("equal spread", method, data)
+    assert not warns("equal variances", method, data)
 
 
 @pytest.mark.parametrize("method", ["anom", "anova", "james", "manly", "games-howell"])

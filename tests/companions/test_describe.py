@@ -45,7 +45,7 @@ def skewed(scales):
     ("data", "test", "words"),
     [
         (load("heights-six-groups.csv"), "james", "safe choice"),
-        (load("four-samples.csv"), "james", "spreads differ"),
+        (load("four-samples.csv"), "james", "variances differ"),
         (load("heights-six-groups-outlier.csv"), "huber", "stray value in group '1'"),
         ({**load("four-samples.csv"), "5": [1, 2, 3, 2, 1, 900]}, "james", "no test copes"),
         ({"a": [1.1, 1.2, 1.3, 120], "b": [1.2, 1.4, 1.3]}, "kruskal-wallis", "too small or tied"),
@@ -79,7 +79,7 @@ def test_groups_of_two_have_no_levene_test():
     assert describe(normal_groups([2, 2, 2])).levene is None
 
 
-def test_spread_survives_a_large_offset():
+def test_the_sd_survives_a_large_offset():
     (group,) = describe({"a": [1000000000000.1, 1000000000000.2, 1000000000000.3]}).groups
     assert (group.sd, group.mad_scale) == close((0.1, 0.14826))
 

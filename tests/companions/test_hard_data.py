@@ -24,11 +24,11 @@ TIED = {
 DATA_SETS = {"tied": TIED, "smooth": normal_groups([24, 6, 9], sds=[1, 2, 3], means=[0, 2, 1])}
 each_data_set = pytest.mark.parametrize("data", DATA_SETS.values(), ids=DATA_SETS)
 ORDINARY = {"b": [1.2, 2.9, 2.1, 3.5, 1.7], "c": [2.2, 4.1, 3.3, 5.0, 2.6]}
-NEED_EACH_SPREAD = {
+NEED_EACH_VARIANCE = {
     *("welch", "james", "james-1", "sen", "sen-deviation", "permutation-welch"),
     *("manly", "manly-1", "manly-2", "hayter-james", "multiple-james", "james-subsets"),
 }
-NEED_TWO_VALUES = NEED_EACH_SPREAD | {
+NEED_TWO_VALUES = NEED_EACH_VARIANCE | {
     *("brown-forsythe", "all-pairings-t", "trimmed", "winsorized"),
     *("games-howell", "tamhane", "tamhane-pooled", "ury-wiggins"),
 }
@@ -109,10 +109,14 @@ def test_missing_values_are_in_no_count(method):
 @every_method
 @pytest.mark.parametrize(
     ("values", "refusing"),
-    [([0.1] * 3, NEED_EACH_SPREAD), ([1e12 / 7] * 3, NEED_EACH_SPREAD), ([0.1], NEED_TWO_VALUES)],
+    [
+        ([0.1] * 3, NEED_EACH_VARIANCE),
+        ([1e12 / 7] * 3, NEED_EACH_VARIANCE),
+        ([0.1], NEED_TWO_VALUES),
+    ],
     ids=["constant", "constant and large", "single"],
 )
-def test_a_group_without_spread_works_or_is_named(method, values, refusing):
+def test_a_group_without_variation_works_or_is_named(method, values, refusing):
     data = {"a": values, **ORDINARY}
     if method in refusing:
         with pytest.raises(InputError, match=r"group 'a'.*use `(test|method)="):

@@ -101,7 +101,7 @@ def _permutation_lines(
     )
 
 
-_SPREAD = cautions.unequal_spread("compare with `method='games-howell'`")
+_VARIANCES = cautions.unequal_variances("compare with `method='games-howell'`")
 _OUTLIERS = cautions.outliers("`method='anomr'`")
 _SKEWNESS = cautions.skewness("`method='panom-asymmetric'`")
 
@@ -109,15 +109,17 @@ METHODS: dict[AnomName, Method[_Lines]] = {
     "anom": Method(
         "the analysis of means",
         _normal_lines,
-        (_SPREAD, _OUTLIERS, _SKEWNESS, cautions.constant_groups),
+        (_VARIANCES, _OUTLIERS, _SKEWNESS, cautions.constant_groups),
     ),
-    "anomr": Method("the analysis of mean ranks", _ranks_lines, (_SPREAD,)),
-    "anomtr": Method("the analysis of transformed ranks", _transformed_ranks_lines, (_SPREAD,)),
-    "panom": Method("the permutation analysis of means", _permutation_lines, (_SPREAD, _OUTLIERS)),
+    "anomr": Method("the analysis of mean ranks", _ranks_lines, (_VARIANCES,)),
+    "anomtr": Method("the analysis of transformed ranks", _transformed_ranks_lines, (_VARIANCES,)),
+    "panom": Method(
+        "the permutation analysis of means", _permutation_lines, (_VARIANCES, _OUTLIERS)
+    ),
     "panom-asymmetric": Method(
         "the asymmetric permutation analysis of means",
         partial(_permutation_lines, sides=2),
-        (_SPREAD, _OUTLIERS),
+        (_VARIANCES, _OUTLIERS),
     ),
 }
 _FAMILY = Family(methods=METHODS, keywords=AnomKeywords, key="method")

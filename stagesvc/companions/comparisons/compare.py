@@ -12,16 +12,16 @@ from stagesvc.companions.samples import Data
 from stagesvc.companions.wording import comparison_conclusion, qualified
 from stagesvc.progress import Progress, silent
 
-_SPREAD = cautions.unequal_spread("`method='games-howell'`")
+_VARIANCES = cautions.unequal_variances("`method='games-howell'`")
 _MEANS = (
     cautions.outliers("`method='huber-kramer'`"),
     cautions.skewness("anom with `method='panom-asymmetric'`"),
     cautions.constant_groups,
 )
-_POOLED = (_SPREAD, *_MEANS)
+_POOLED = (_VARIANCES, *_MEANS)
 _WELCH = (*_MEANS, cautions.small_groups("a false difference may be found more often than stated"))
 _JAMES = (*_MEANS, cautions.rough_variances(cautions.JAMES_LIMIT, "`method='tamhane'`"))
-_HUBER = (_SPREAD, cautions.small_for_huber)
+_HUBER = (_VARIANCES, cautions.small_for_huber)
 
 METHODS: dict[ComparisonName, Method[PairOutcome]] = {
     "games-howell": Method(

@@ -96,7 +96,7 @@ def hayter(groups: Groups, settings: Settings) -> PairOutcome:
 
 
 def hayter_james(groups: Groups, settings: Settings) -> PairOutcome:
-    groups.require_own_spreads(POOLED_METHOD)
+    groups.require_own_variances(POOLED_METHOD)
     pairs = _unpooled(groups, settings, largest_pair(max(groups.k - 1, 2)))
     return _after(normal_theory.james(groups, settings).significance.p_value, pairs)
 
@@ -115,7 +115,7 @@ def _pooled(groups: Groups, fit: Fit, settings: Settings, law: FamilyLaw) -> Pai
 
 
 def _unpooled(groups: Groups, settings: Settings, law: FamilyLaw) -> PairOutcome:
-    groups.require_own_spreads(POOLED_METHOD, constant_allowed=1)
+    groups.require_own_variances(POOLED_METHOD, constant_allowed=1)
     pairs = all_pairs(groups)
     sizes = groups.sizes[pairs]
     parts = groups.variances[pairs] / sizes

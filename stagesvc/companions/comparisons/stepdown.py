@@ -30,7 +30,7 @@ _Step = tuple[Indices, Floats, Floats]
 """Sets of one size, their adjusted p-values, and the largest such p-value of a set around each."""
 
 _DOUBTFUL_RUNS = (
-    "With unequal sizes or spreads, testing only runs of ordered means can assert a difference "
+    "With unequal sizes or variances, testing only runs of ordered means can assert a difference "
     "that is in doubt."
 )
 
@@ -63,7 +63,7 @@ def multiple_f(groups: Groups, settings: Settings) -> PairOutcome:
 
 
 def multiple_james(groups: Groups, settings: Settings) -> PairOutcome:
-    groups.require_own_spreads(POOLED_METHOD)
+    groups.require_own_variances(POOLED_METHOD)
 
     def test(sets: Indices) -> Floats:
         weights = (groups.sizes / groups.variances)[sets]

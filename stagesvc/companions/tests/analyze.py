@@ -13,17 +13,17 @@ from stagesvc.companions.tests.outcome import Outcome
 from stagesvc.companions.wording import overall_conclusion, qualified
 from stagesvc.progress import Progress, silent
 
-_SPREAD = cautions.unequal_spread("`test='james'`")
+_VARIANCES = cautions.unequal_variances("`test='james'`")
 _OUTLIERS = cautions.outliers("`test='huber'`")
 _MEANS = (_OUTLIERS, cautions.skewness("`test='kruskal-wallis'`"), cautions.constant_groups)
 _SMALL_FOR_RANKS = cautions.small_groups("the p-value is only a rough approximation")
-_RANKS = (_SPREAD, _SMALL_FOR_RANKS)
+_RANKS = (_VARIANCES, _SMALL_FOR_RANKS)
 _FOR_SMALL_GROUPS = (
-    "compare with `method='tamhane'` or, if the spreads are alike, `test='permutation-welch'`"
+    "compare with `method='tamhane'` or, if the variances are alike, `test='permutation-welch'`"
 )
 
 TESTS: dict[TestName, Method[Outcome]] = {
-    "anova": Method("the classical F test", normal_theory.anova, (_SPREAD, *_MEANS)),
+    "anova": Method("the classical F test", normal_theory.anova, (_VARIANCES, *_MEANS)),
     "welch": Method(
         "Welch's test",
         normal_theory.welch,
@@ -32,7 +32,7 @@ TESTS: dict[TestName, Method[Outcome]] = {
     "brown-forsythe": Method(
         "the Brown–Forsythe test",
         normal_theory.brown_forsythe,
-        (cautions.brown_forsythe_spread, *_MEANS),
+        (cautions.brown_forsythe_variances, *_MEANS),
     ),
     "james": Method(
         "James's second-order test",
@@ -54,14 +54,14 @@ TESTS: dict[TestName, Method[Outcome]] = {
     "mood-brown": Method("the Mood–Brown median test", ranks.mood_brown, _RANKS),
     "sen": Method("Sen's median test", ranks.sen, (_SMALL_FOR_RANKS,), ("dispersion",)),
     "adaptive": Method("the adaptive rank test", ranks.adaptive, _RANKS, ("selection",)),
-    "trimmed": Method("the F test of trimmed means", robust.trimmed, (_SPREAD,), ("trim",)),
+    "trimmed": Method("the F test of trimmed means", robust.trimmed, (_VARIANCES,), ("trim",)),
     "winsorized": Method(
         "the F test of Winsorized means",
         partial(robust.trimmed, winsorize=True),
-        (_SPREAD,),
+        (_VARIANCES,),
         ("trim",),
     ),
-    "huber": Method("Huber's robust F test", robust.huber, (_SPREAD, cautions.small_for_huber)),
+    "huber": Method("Huber's robust F test", robust.huber, (_VARIANCES, cautions.small_for_huber)),
     "manly": Method(
         "Manly's randomization test",
         randomization.manly,

@@ -21,7 +21,7 @@ _MOST_FOR_EXACT = 20
 
 def all_pairings_t(groups: Groups, settings: Settings) -> Outcome:
     difference = _difference(groups)
-    groups.require_own_spreads(POOLED_TEST, constant_allowed=1)
+    groups.require_own_variances(POOLED_TEST, constant_allowed=1)
     statistic = difference / np.sqrt((groups.variances / groups.sizes).sum())
     df = int(groups.sizes.min()) - 1
     significance = Significance(

@@ -1,4 +1,4 @@
-"""Randomization tests for groups of unequal spread: Welch's statistic, and Manly's (1995) tests."""
+"""Randomization tests for groups of unequal variances: Welch's statistic, and Manly's (1995) tests."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ _ENOUGH_FOR_TEST_ONE = 20
 
 
 def permutation_welch(groups: Groups, settings: Settings) -> Outcome:
-    groups.require_own_spreads(POOLED_TEST)
+    groups.require_own_variances(POOLED_TEST)
     sizes = groups.sizes[:, None]
     floor = _VARIANCE_FLOOR * groups.variances.min()
 
@@ -60,7 +60,7 @@ def manly(groups: Groups, settings: Settings) -> Outcome:
             return np.asarray(between / within)
 
     work = (_REFITTING_WORK_A_GROUP if variant == 3 else _WORK_A_GROUP) * groups.k
-    rescaled = (groups.values - center) / groups.spread_out(scales)
+    rescaled = (groups.values - center) / groups.each_value(scales)
     (reference,) = rearrange(groups, rescaled, statistic, settings, extra_work=work)
     details: dict[str, float | str] = {
         "variant": variant or "known scales",
@@ -81,7 +81,7 @@ def manly(groups: Groups, settings: Settings) -> Outcome:
 def _manly_variant(groups: Groups, settings: Settings) -> int | None:
     """None for known scales."""
     if settings.scales is None:
-        groups.require_own_spreads(POOLED_TEST)
+        groups.require_own_variances(POOLED_TEST)
         return settings.variant or 3
     if settings.variant is not None:
         raise InputError(
@@ -94,7 +94,7 @@ def _manly_variant(groups: Groups, settings: Settings) -> int | None:
             f"not {len(settings.scales):,}.",
             field="scales",
         )
-    groups.require_some_spread()
+    groups.require_variation()
     return None
 
 

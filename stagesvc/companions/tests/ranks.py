@@ -57,7 +57,7 @@ def mood_brown(groups: Groups, settings: Settings) -> Outcome:
 
 def adaptive(groups: Groups, settings: Settings) -> Outcome:
     if settings.selection == "centered":
-        groups.require_some_spread()
+        groups.require_variation()
     weight = tail_weight(groups.values if settings.selection == "pooled" else groups.about_medians)
     test: Callable[[Groups, Settings], Outcome]
     if weight < _LOGISTIC_TAILS_FROM:
@@ -73,7 +73,7 @@ def adaptive(groups: Groups, settings: Settings) -> Outcome:
 
 
 def sen(groups: Groups, settings: Settings) -> Outcome:
-    groups.require_own_spreads("`test='mood-brown'`")
+    groups.require_own_variances("`test='mood-brown'`")
     if settings.dispersion == "sd":
         scales = np.sqrt(groups.variances)
     else:

@@ -1,4 +1,4 @@
-"""F tests that resist outliers, for groups of equal spread: trimmed, Winsorized and Huber's."""
+"""F tests that resist outliers, for groups of equal variances: trimmed, Winsorized and Huber's."""
 
 from dataclasses import replace
 
@@ -30,7 +30,7 @@ def trimmed(groups: Groups, settings: Settings, *, winsorize: bool = False) -> O
         )
     lowest = groups.residuals[groups.starts + cuts]
     highest = groups.residuals[groups.starts + cuts + kept - 1]
-    pulled_in = np.clip(groups.residuals, groups.spread_out(lowest), groups.spread_out(highest))
+    pulled_in = np.clip(groups.residuals, groups.each_value(lowest), groups.each_value(highest))
     offsets, squares = groups.moments(pulled_in)
     if not squares.any():
         raise InputError(
@@ -64,14 +64,14 @@ def huber_scale(groups: Groups) -> float:
     start = mad_scale(groups.about_medians)
     if start == 0:
         raise InputError(
-            "Most values equal their group's median, so Huber's method has no measure of spread. "
+            "Most values equal their group's median, so Huber's method has no measure of scatter. "
             "Record more digits, or use a method that is not Huber's.",
             field="data",
         )
 
     def excess(scale: float) -> float:
         shifts = _huber_shifts(groups, scale)
-        return mad_scale(groups.about_medians - groups.spread_out(shifts)) - scale
+        return mad_scale(groups.about_medians - groups.each_value(shifts)) - scale
 
     rising = excess(start) > 0
     factor = 1.5 if rising else 1 / 1.5
@@ -80,7 +80,7 @@ def huber_scale(groups: Groups) -> float:
         near *= factor
         if not _SMALLEST_SCALE_SHARE < near / start < 1 / _SMALLEST_SCALE_SHARE:
             raise InputError(
-                "Huber's measure of spread does not settle on these data. Use another method.",
+                "Huber's measure of scatter does not settle on these data. Use another method.",
                 field="data",
             )
     return find_root(excess, *sorted((near, near * factor)), rtol=1e-13)
@@ -89,7 +89,7 @@ def huber_scale(groups: Groups) -> float:
 def huber_fit(groups: Groups, scale: float | None = None) -> Fit:
     scale = scale or huber_scale(groups)
     shifts = _huber_shifts(groups, scale)
-    distances = np.abs(groups.about_medians - groups.spread_out(shifts))
+    distances = np.abs(groups.about_medians - groups.each_value(shifts))
     bend = HUBER_BEND * scale
     inside = np.mean(distances <= bend * (1 + 1e-9))
     correction = 1 + groups.k * (1 - inside) / (groups.total * inside)
@@ -102,7 +102,7 @@ def _huber_shifts(groups: Groups, scale: float) -> Floats:
     bend = HUBER_BEND * scale
 
     def pull(shifts: Floats) -> Floats:
-        return groups.sums(np.clip(groups.about_medians - groups.spread_out(shifts), -bend, bend))
+        return groups.sums(np.clip(groups.about_medians - groups.each_value(shifts), -bend, bend))
 
     # Where the two middle values are far apart, a whole interval solves it: take its middle.
     reach = np.where(-groups.median_offsets >= bend, 0.0, bend)
