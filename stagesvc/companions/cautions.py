@@ -15,6 +15,8 @@ JAMES_LIMIT = 0.25
 _MANY_PAIRS_LIMIT = 0.8  # the same for Games–Howell, on (log k)² × the mean of 1/df
 _ENOUGH_VALUES = 5
 _ENOUGH_FOR_SKEWED_MEANS = 100
+_ENOUGH_FOR_SKEWED_WEIGHTS = 20
+OTHER_QUESTION = "compares typical values, not means"
 
 
 def warnings_for(groups: Groups, cautions: Iterable[Caution]) -> tuple[str, ...]:
@@ -22,13 +24,20 @@ def warnings_for(groups: Groups, cautions: Iterable[Caution]) -> tuple[str, ...]
     return tuple(filter(None, (caution(diagnosis) for caution in cautions)))
 
 
-def unequal_variances(instead: str) -> Caution:
+def unequal_variances(instead: str, tolerant: str | None = None) -> Caution:
+    """`tolerant` takes a constant group, if `instead` does not."""
+
     def caution(diagnosis: Diagnosis) -> str | None:
         if not diagnosis.variances_differ:
             return None
+        groups, remedy = diagnosis.groups, f"Use {instead}."
+        if (flat := groups.squares == 0).sum() > 1 or groups.sizes.min() == 1:
+            remedy = f"Leave out {groups.named(flat)}, and use {instead}."
+        elif flat.any():
+            remedy = f"Use {tolerant or instead}."
         return (
             f"This method assumes equal variances, but {ratio_text(diagnosis)}, so its error rate "
-            f"may be far from the stated one. Use {instead}."
+            f"may be far from the stated one. {remedy}"
         )
 
     return caution
@@ -50,19 +59,19 @@ def outliers(instead: str) -> Caution:
         others = f" The describe command finds {len(found) - 1:,} more." if found[1:] else ""
         return (
             f"{describe_suspect(suspect, name)}{others} One stray value can hide a real "
-            f"difference from this method: correct it, or use {instead}."
+            f"difference from this method: correct it, or use {instead}, which {OTHER_QUESTION}."
         )
 
     return caution
 
 
-def skewness(instead: str) -> Caution:
+def skewness(remedy: str) -> Caution:
     def caution(diagnosis: Diagnosis) -> str | None:
         if diagnosis.groups.sizes.min() >= _ENOUGH_FOR_SKEWED_MEANS or not diagnosis.is_skewed:
             return None
         return (
             "The data are skewed, so this method may find a false difference more often than "
-            f"stated. Analyze the logarithms, or use {instead}."
+            f"stated. {remedy} A test of ranks or of logarithms {OTHER_QUESTION}."
         )
 
     return caution
@@ -113,12 +122,22 @@ def many_small_pairs(diagnosis: Diagnosis) -> str | None:
     )
 
 
+def suits_james(diagnosis: Diagnosis) -> bool:
+    """Better than Brown–Forsythe. A long tail ties a small group's weight to its mean."""
+    enough = _ENOUGH_FOR_SKEWED_WEIGHTS if diagnosis.variances_differ else _ENOUGH_FOR_SKEWED_MEANS
+    groups = diagnosis.groups
+    is_misled = diagnosis.has_long_tail and groups.sizes.min() < enough
+    return bool(groups.squares.all() and not is_misled)
+
+
 def brown_forsythe_variances(diagnosis: Diagnosis) -> str | None:
     if diagnosis.groups.k == 2 or not diagnosis.variances_differ:
         return None
     return (
         f"Here {ratio_text(diagnosis)}. With more than two groups, that can make this test find "
-        "a false difference more often than stated. Use `test='james'`."
+        "a false difference more often than stated."
+        + " Use `test='james'`."
+        * suits_james(diagnosis)
     )
 
 

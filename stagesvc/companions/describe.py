@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from stagesvc.companions import cautions, diagnostics
+from stagesvc.companions.cautions import OTHER_QUESTION
 from stagesvc.companions.diagnostics import Diagnosis
 from stagesvc.companions.groups import Groups, checked_arithmetic, mad_scale
 from stagesvc.companions.laws.tails import bounded
@@ -91,58 +92,75 @@ def _advice(diagnosis: Diagnosis) -> tuple[TestName | None, str]:
         groups.require_comparable()
     except InputError as error:
         return None, error.message
-    if (flat := groups.squares == 0).any():
-        return "kruskal-wallis", (
-            f"There is no spread to measure in {groups.named(flat)}, which the tests for unequal "
-            "variances need. A test of ranks does without it, but assumes that the variances are alike."
-        )
+    if not groups.squares.all():
+        return _advice_for_flat_groups(groups)
+    if diagnosis.has_long_tail:
+        return _advice_for_long_tails(diagnosis)
     if diagnosis.variances_differ:
-        return _advice_for_unequal_variances(diagnosis)
-    if diagnosis.is_skewed:
-        return "kruskal-wallis", (
-            "The data are skewed and the variances look alike, which suits a test of ranks."
-        )
-    if diagnosis.has_suspects.any():
-        stray = (
-            f"A stray value in {groups.named(diagnosis.has_suspects)} would mislead a test of means"
-        )
+        return "james", _reason_for_unequal_variances(diagnosis)
+    if diagnosis.has_gross_error:
+        stray = f"A stray value in {groups.named(diagnosis.has_suspects)} would mislead a test"
+        resists = f"resists it, but {OTHER_QUESTION}. For the means, correct the value first."
         if cautions.small_for_huber(diagnosis) or not mad_scale(groups.about_medians):
             return "kruskal-wallis", (
-                f"{stray}, and the groups are too small or tied for Huber's test. Ranks resist it."
+                f"{stray} of means, and the groups are too small or tied for Huber's test. A test "
+                f"of ranks {resists}"
             )
-        return (
-            "huber",
-            f"{stray}. The variances look alike otherwise, so Huber's test can resist it.",
-        )
+        return "huber", f"{stray} of means. Huber's test {resists}"
     if _too_small_for_james(diagnosis):
         return "permutation-welch", (
             "Nothing unusual shows, but the groups are too small, for their number, for James's "
             "test. A permutation test holds its error rate if the variances are alike."
         )
     return "james", (
-        "No outlier, skewness or unequal variances shows. James's test is the safe choice: it loses "
+        "No outlier, skewness or unequal variance shows. James's test is the safe choice: it loses "
         "little if the variances are equal, and holds its error rate if they are not."
     )
 
 
-def _advice_for_unequal_variances(diagnosis: Diagnosis) -> tuple[TestName, str]:
-    finding = f"The variances differ: {cautions.ratio_text(diagnosis)}."
-    if diagnosis.is_skewed:
-        return "permutation-welch", (
-            f"{finding} The data are also skewed, and no test is exact for both; this one leans "
-            "least on normality. If the spread grows with the mean, analyze the logarithms."
+def _advice_for_flat_groups(groups: Groups) -> tuple[TestName, str]:
+    if not groups.squares.any():
+        return "kruskal-wallis", (
+            f"No group's values vary, so only a test of ranks can run. It {OTHER_QUESTION}."
         )
-    if diagnosis.has_suspects.any():
-        return "james", (
+    if (single := groups.sizes == 1).any():
+        return "anova", (
+            f"There is only one value in {groups.named(single)}, so its variance is unknown. The "
+            "classical F test does without it, but assumes that the variances are alike."
+        )
+    return "brown-forsythe", (
+        f"The values do not vary within {groups.named(groups.squares == 0)}. The Brown–Forsythe "
+        "test of the means allows that, and does not assume equal variances."
+    )
+
+
+def _advice_for_long_tails(diagnosis: Diagnosis) -> tuple[TestName, str]:
+    """Skewed groups with equal means can differ in their typical values, which ranks would find."""
+    if diagnosis.is_skewed:
+        finding, other = "The data are skewed.", "`test='kruskal-wallis'`"
+    else:
+        where = diagnosis.groups.named(diagnosis.has_suspects)
+        finding, other = f"A far value in {where} may be an error or a long tail.", "`test='huber'`"
+    return "james" if cautions.suits_james(diagnosis) else "brown-forsythe", (
+        f"{finding} No test of means is then exact, but this one tends to come nearest. "
+        f"Another, {other}, is less affected but {OTHER_QUESTION}, and assumes equal "
+        "variances."
+    )
+
+
+def _reason_for_unequal_variances(diagnosis: Diagnosis) -> str:
+    finding = f"The variances differ: {cautions.ratio_text(diagnosis)}."
+    if diagnosis.has_gross_error:
+        return (
             f"{finding} There is also a stray value, and no test copes with both. Check that "
             "value first: this test allows for the variances, but an outlier can hide a difference."
         )
     if _too_small_for_james(diagnosis):
-        return "james", (
+        return (
             f"{finding} The groups are too small, for their number, for any overall test to hold "
             "its error rate. This one comes nearest; compare with `method='tamhane'` is safer."
         )
-    return "james", f"{finding} James's test holds its error rate best in that case."
+    return f"{finding} James's test holds its error rate best in that case."
 
 
 def _too_small_for_james(diagnosis: Diagnosis) -> bool:

@@ -18,6 +18,8 @@ NOTABLE_SD_RATIO = 1.5
 _LARGE_SD_RATIO = 3.0
 _NOTABLE_SKEWNESS = 0.8
 _ROUNDING = 1e-20
+_GROSS = 20
+"""Standard deviations from its group's mean, where even a long tail seldom puts a value."""
 
 
 class Diagnosis:
@@ -90,6 +92,21 @@ class Diagnosis:
         )
         skewness = abs(float(np.mean(standardized**3)))
         return skewness > max(_NOTABLE_SKEWNESS, 2 * math.sqrt(6 / len(standardized)))
+
+    @cached_property
+    def has_gross_error(self) -> bool:
+        sound = self.sound
+        reach = _GROSS * math.sqrt(sound.squares.sum() / max(sound.df, 1))
+        return any(
+            abs(suspect.value - mean) > reach
+            for mean, found in zip(sound.means, self.suspects, strict=True)
+            for suspect in found
+        )
+
+    @property
+    def has_long_tail(self) -> bool:
+        """Skewness often shows only as a suspect or two."""
+        return self.is_skewed or (bool(self.has_suspects.any()) and not self.has_gross_error)
 
 
 def levene(groups: Groups) -> Significance | None:

@@ -156,9 +156,11 @@ class Groups:
                 field="data",
             )
 
-    def require_own_variances(self, instead: str, *, constant_allowed: int = 0) -> None:
-        """For methods that estimate each group's variance; `instead` is one that pools them."""
-        remedy = f"or, if the groups' variances are alike, use {instead}."
+    def require_own_variances(
+        self, pooling: str, tolerant: str | None = None, *, constant_allowed: int = 0
+    ) -> None:
+        """Offers instead a method that is `pooling`, or one `tolerant` of a constant group."""
+        remedy = f"or, if the groups' variances are alike, use {pooling}."
         if (single := self.sizes < 2).any():
             raise InputError(
                 f"There is only one value in {self.named(single)}, and this method needs each "
@@ -167,6 +169,8 @@ class Groups:
             )
         self.require_variation()
         if (constant := self.squares == 0).sum() > constant_allowed:
+            if tolerant and constant.sum() == 1:
+                remedy = f"or use {tolerant}."
             raise InputError(
                 f"The values do not vary within {self.named(constant)}, and this method needs "
                 f"each group's own variance. Record more digits or leave the group out {remedy}",

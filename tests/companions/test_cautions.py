@@ -1,9 +1,12 @@
 """A method that is unsafe for the data at hand says so, and is quiet otherwise."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy import stats
 
+from stagesvc import InputError
 from tests.companions.examples import EVERY_METHOD, load, normal_groups, run
 
 RANKS = {"kruskal-wallis", "wallace", "van-der-waerden", "mood-brown", "adaptive-centered"}
@@ -120,3 +123,21 @@ def test_a_conclusion_that_another_seed_could_change():
     data = load("three-unequal-variances.csv")
     p_value = run("permutation-welch", data).p_value
     assert warns("another seed", "permutation-welch", data, alpha=p_value + 0.001)
+
+
+@pytest.mark.parametrize("method", ["james", "anova", "huber", "manly", "multiple-james", "anom"])
+def test_what_is_advised_for_a_constant_control_runs(method):
+    data = {"control": [1] * 4, "a": [2.31, 1.87, 2.64, 2.05], "b": [0.62, 0.71, 0.48, 0.55]}
+    try:
+        text = " ".join(run(method, data).warnings)
+    except InputError as refusal:
+        text = refusal.message
+    (advised,) = re.findall(r"`(?:test|method)='([\w-]+)'`", text)
+    assert not warns("Use `", advised, data)
+
+
+def test_advice_for_skewed_data_keeps_to_the_means():
+    data = shaped(stats.expon.ppf(QUANTILES), scales=(1, 4, 2))
+    assert warns("typical values, not means", "james", data)
+    assert warns("`test='james'`", "brown-forsythe", data)
+    assert not warns("`test='james'`", "brown-forsythe", {k: v[1::2] for k, v in data.items()})

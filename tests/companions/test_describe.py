@@ -36,8 +36,13 @@ def test_many_suspects_are_counted_not_listed():
     assert "In all, 15 values" in result.warnings[-1]
 
 
-def skewed(scales):
-    quantiles = stats.expon.ppf((np.arange(30) + 0.5) / 30)
+def with_a_value_at(sds):
+    values = stats.zscore(stats.norm.ppf((np.arange(12) + 0.5) / 12), ddof=1)
+    return {"a": [*values, sds], "b": values, "c": values}
+
+
+def skewed(scales, n):
+    quantiles = stats.expon.ppf((np.arange(n) + 0.5) / n)
     return {str(index): scale * quantiles for index, scale in enumerate(scales)}
 
 
@@ -49,19 +54,26 @@ def skewed(scales):
         (load("heights-six-groups-outlier.csv"), "huber", "stray value in group '1'"),
         ({**load("four-samples.csv"), "5": [1, 2, 3, 2, 1, 900]}, "james", "no test copes"),
         ({"a": [1.1, 1.2, 1.3, 120], "b": [1.2, 1.4, 1.3]}, "kruskal-wallis", "too small or tied"),
-        (skewed([1, 1, 1]), "kruskal-wallis", "skewed"),
-        (skewed([1, 5, 25]), "permutation-welch", "logarithms"),
+        (skewed([1, 1, 1], 99), "brown-forsythe", "compares typical values, not means"),
+        (skewed([1, 1, 1], 100), "james", "skewed"),
+        (skewed([1, 5, 25], 19), "brown-forsythe", "skewed"),
+        (skewed([1, 5, 25], 20), "james", "skewed"),
+        (with_a_value_at(18), "brown-forsythe", "an error or a long tail"),
+        (with_a_value_at(22), "huber", "stray value in group 'a'"),
         ({str(i): [i, i + 1, i + 2] for i in range(12)}, "permutation-welch", "too small"),
         ({str(i): [0, 3**i, 2 * 3**i] for i in range(12)}, "james", "`method='tamhane'` is safer"),
-        ({"a": [1, 1, 1], "b": [1, 2, 3]}, "kruskal-wallis", "no spread to measure in group 'a'"),
-        ({"a": [1], "b": [1, 2, 3]}, "kruskal-wallis", "no spread to measure in group 'a'"),
+        ({"a": [1, 1, 1], "b": [1, 2, 3]}, "brown-forsythe", "do not vary within group 'a'"),
+        ({"a": [1], "b": [1, 2, 3]}, "anova", "only one value in group 'a'"),
+        ({"a": [1, 1], "b": [2, 2]}, "kruskal-wallis", "No group's values vary"),
     ],
 )
 def test_advice(data, test, words):
     result = describe(data)
     assert result.suggested_test == test
     assert words in result.reason
-    assert 0 < analyze(data, {"test": test, "draws": 99}).p_value <= 1
+    advised = analyze(data, {"test": test, "draws": 99})
+    assert 0 < advised.p_value <= 1
+    assert advised.quantity == "mean" or "typical values, not means" in result.reason
 
 
 @pytest.mark.parametrize(

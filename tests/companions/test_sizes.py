@@ -12,6 +12,7 @@ import pytest
 
 from stagesvc.companions.anom import analysis
 from stagesvc.companions.comparisons import compare
+from stagesvc.companions.describe import describe
 from stagesvc.companions.groups import Groups, between_squares
 from stagesvc.companions.laws import rearrange
 from stagesvc.companions.laws.tails import f_tail
@@ -76,6 +77,12 @@ def sample_even_small_designs(monkeypatch):
     monkeypatch.setattr(rearrange, "_MOST_ENUMERATED", 1)
 
 
+def in_the_guide(row):
+    page = (Path(__file__).parents[2] / "docs" / "choosing-a-test.md").read_text(encoding="utf-8")
+    (line,) = (line for line in page.splitlines() if line.startswith(f"| {row} |"))
+    return list(map(float, line.split("|")[3:-1]))
+
+
 def rates_from_summaries(sizes, sds, runs):
     """Of anova, brown-forsythe, welch, james-1 and james, drawing means and variances directly."""
     rng, k, n = np.random.default_rng(1), len(sizes), np.array(sizes)[:, None]
@@ -116,11 +123,40 @@ def test_welch_and_james_of_both_orders(sizes, sds, percents):
     ],
 )
 def test_the_table_in_the_guide(row, sizes, sds):
-    page = (Path(__file__).parents[2] / "docs" / "choosing-a-test.md").read_text(encoding="utf-8")
-    (line,) = (line for line in page.splitlines() if line.startswith(f"| {row} |"))
-    printed = map(float, line.split("|")[3:-1])
+    printed = in_the_guide(row)
     for rate, percent in zip(rates_from_summaries(sizes, sds, 100_000), printed, strict=True):
         check_rate(rate, percent, 100_000, reference_runs=100_000)
+
+
+def log_normal(sizes, sigmas):
+    """Every mean is 1."""
+    return lambda rng: [rng.lognormal(-s * s / 2, s, n) for n, s in np.broadcast(sizes, sigmas)]
+
+
+SKEWED = {
+    "four of 10": log_normal([10] * 4, 0.8),
+    "three of 15": lambda rng: (rng.exponential(size=(15, 3)) - 1).T * [[1], [1.5], [2]],
+    "three of 30": log_normal(30, [0.4, 0.7, 1]),
+    "two of 100": log_normal(100, [0.7, 1]),
+    "30 and 10": log_normal([30, 10], [0.4, 1]),
+}
+
+
+def rates_of_advice_and_of_ranks(draw, runs):
+    rng, rejections = np.random.default_rng(1), []
+    for seed in range(runs):
+        data = {str(index): sample for index, sample in enumerate(draw(rng))}
+        tests = [analyze.TESTS[name] for name in (describe(data).suggested_test, "kruskal-wallis")]
+        outcomes = [test.run(Groups(data), Settings(progress=silent, seed=seed)) for test in tests]
+        rejections.append([each.significance.p_value <= 0.05 for each in outcomes])
+    return np.mean(rejections, axis=0)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("row", SKEWED)
+def test_the_advice_for_skewed_groups_in_the_guide(row):
+    rates = rates_of_advice_and_of_ranks(SKEWED[row], 2_000)
+    assert 100 * rates == pytest.approx(in_the_guide(row), abs=0.5)
 
 
 UNEVEN = normal([4, 6, 8, 10], [3, 2, 2, 1])

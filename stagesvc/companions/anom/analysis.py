@@ -103,7 +103,7 @@ def _permutation_lines(
 
 _VARIANCES = cautions.unequal_variances("compare with `method='games-howell'`")
 _OUTLIERS = cautions.outliers("`method='anomr'`")
-_SKEWNESS = cautions.skewness("`method='panom-asymmetric'`")
+_SKEWNESS = cautions.skewness("Use `method='panom-asymmetric'`.")
 
 METHODS: dict[AnomName, Method[_Lines]] = {
     "anom": Method(

@@ -15,7 +15,7 @@ from stagesvc.progress import Progress, silent
 _VARIANCES = cautions.unequal_variances("`method='games-howell'`")
 _MEANS = (
     cautions.outliers("`method='huber-kramer'`"),
-    cautions.skewness("anom with `method='panom-asymmetric'`"),
+    cautions.skewness("If the variances are alike, use anom with `method='panom-asymmetric'`."),
     cautions.constant_groups,
 )
 _POOLED = (_VARIANCES, *_MEANS)

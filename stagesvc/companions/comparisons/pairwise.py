@@ -15,7 +15,7 @@ from stagesvc.companions.samples import Indices
 from stagesvc.companions.tests import normal_theory, robust
 from stagesvc.numerics.arrays import Floats
 
-POOLED_METHOD = "`method='tukey-kramer'`"
+OTHER_METHODS = ("`method='tukey-kramer'`", "`method='games-howell'`")
 # A pair is nearly balanced when its ratios of sizes and of squared errors are within one of these.
 _NEAR_BALANCE = ((10 / 9, math.inf), (math.inf, 10 / 9), (5 / 4, 2), (3 / 2, 4 / 3))
 
@@ -96,7 +96,7 @@ def hayter(groups: Groups, settings: Settings) -> PairOutcome:
 
 
 def hayter_james(groups: Groups, settings: Settings) -> PairOutcome:
-    groups.require_own_variances(POOLED_METHOD)
+    groups.require_own_variances(*OTHER_METHODS)
     pairs = _unpooled(groups, settings, largest_pair(max(groups.k - 1, 2)))
     return _after(normal_theory.james(groups, settings).significance.p_value, pairs)
 
@@ -115,7 +115,7 @@ def _pooled(groups: Groups, fit: Fit, settings: Settings, law: FamilyLaw) -> Pai
 
 
 def _unpooled(groups: Groups, settings: Settings, law: FamilyLaw) -> PairOutcome:
-    groups.require_own_variances(POOLED_METHOD, constant_allowed=1)
+    groups.require_own_variances(*OTHER_METHODS, constant_allowed=1)
     pairs = all_pairs(groups)
     sizes = groups.sizes[pairs]
     parts = groups.variances[pairs] / sizes

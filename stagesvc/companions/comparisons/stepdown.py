@@ -10,7 +10,7 @@ from itertools import combinations
 
 import numpy as np
 
-from stagesvc.companions.comparisons.pairwise import POOLED_METHOD, PairOutcome, all_pairs
+from stagesvc.companions.comparisons.pairwise import OTHER_METHODS, PairOutcome, all_pairs
 from stagesvc.companions.groups import Fit, Groups, between_squares
 from stagesvc.companions.laws.studentized import largest_pair
 from stagesvc.companions.laws.tails import f_tail, sidak
@@ -63,7 +63,7 @@ def multiple_f(groups: Groups, settings: Settings) -> PairOutcome:
 
 
 def multiple_james(groups: Groups, settings: Settings) -> PairOutcome:
-    groups.require_own_variances(POOLED_METHOD)
+    groups.require_own_variances(*OTHER_METHODS)
 
     def test(sets: Indices) -> Floats:
         weights = (groups.sizes / groups.variances)[sets]

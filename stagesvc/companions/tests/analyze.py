@@ -13,9 +13,10 @@ from stagesvc.companions.tests.outcome import Outcome
 from stagesvc.companions.wording import overall_conclusion, qualified
 from stagesvc.progress import Progress, silent
 
-_VARIANCES = cautions.unequal_variances("`test='james'`")
+_VARIANCES = cautions.unequal_variances("`test='james'`", "`test='brown-forsythe'`")
 _OUTLIERS = cautions.outliers("`test='huber'`")
-_MEANS = (_OUTLIERS, cautions.skewness("`test='kruskal-wallis'`"), cautions.constant_groups)
+_SKEWNESS = cautions.skewness("The describe command suggests the test of means that suffers least.")
+_MEANS = (_OUTLIERS, _SKEWNESS, cautions.constant_groups)
 _SMALL_FOR_RANKS = cautions.small_groups("the p-value is only a rough approximation")
 _RANKS = (_VARIANCES, _SMALL_FOR_RANKS)
 _FOR_SMALL_GROUPS = (

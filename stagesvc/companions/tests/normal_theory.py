@@ -9,7 +9,7 @@ from stagesvc.companions.tests.james import JamesSeries, weight_noise
 from stagesvc.companions.tests.outcome import Outcome, Significance, f_significance
 from stagesvc.numerics.arrays import Floats
 
-POOLED_TEST = "`test='anova'`"
+OTHER_TESTS = ("`test='anova'`", "`test='brown-forsythe'`")
 
 
 def anova(groups: Groups, settings: Settings) -> Outcome:
@@ -28,7 +28,7 @@ def pooled_f(groups: Groups, fit: Fit, sizes: Indices, alpha: float) -> Outcome:
 
 
 def welch(groups: Groups, settings: Settings) -> Outcome:
-    groups.require_own_variances(POOLED_TEST)
+    groups.require_own_variances(*OTHER_TESTS)
     weights, dfs = groups.sizes / groups.variances, groups.sizes - 1
     statistic = welch_statistic(groups.relative(groups.offsets), weights, dfs)
     df2 = (groups.k**2 - 1) / (3 * float(weight_noise(weights, dfs)))
@@ -45,7 +45,7 @@ def welch_statistic(means: Floats, weights: Floats, dfs: Indices) -> Floats:
 
 
 def brown_forsythe(groups: Groups, settings: Settings) -> Outcome:
-    groups.require_own_variances(POOLED_TEST, constant_allowed=groups.k)
+    groups.require_own_variances(*OTHER_TESTS, constant_allowed=groups.k)
     parts = (1 - groups.sizes / groups.total) * groups.variances
     statistic = between_squares(groups.sizes, groups.relative(groups.offsets)) / parts.sum()
     df2 = float(satterthwaite_df(parts, groups.sizes - 1))
@@ -60,7 +60,7 @@ def satterthwaite_df(parts: Floats, dfs: Indices) -> Floats:
 
 
 def james(groups: Groups, settings: Settings, order: int = 2) -> Outcome:
-    groups.require_own_variances(POOLED_TEST)
+    groups.require_own_variances(*OTHER_TESTS)
     weights = groups.sizes / groups.variances
     statistic = between_squares(weights, groups.relative(groups.offsets))
     series = JamesSeries(weights, groups.sizes - 1, order)

@@ -11,7 +11,7 @@ from stagesvc.companions.groups import Groups
 from stagesvc.companions.laws.rearrange import TIE, draws_for, enumerated, sampled, shuffles
 from stagesvc.companions.laws.tails import t_point, t_tail
 from stagesvc.companions.methods import Settings
-from stagesvc.companions.tests.normal_theory import POOLED_TEST
+from stagesvc.companions.tests.normal_theory import OTHER_TESTS
 from stagesvc.companions.tests.outcome import Outcome, Significance
 from stagesvc.errors import InputError
 from stagesvc.numerics.arrays import Floats
@@ -21,7 +21,7 @@ _MOST_FOR_EXACT = 20
 
 def all_pairings_t(groups: Groups, settings: Settings) -> Outcome:
     difference = _difference(groups)
-    groups.require_own_variances(POOLED_TEST, constant_allowed=1)
+    groups.require_own_variances(*OTHER_TESTS, constant_allowed=1)
     statistic = difference / np.sqrt((groups.variances / groups.sizes).sum())
     df = int(groups.sizes.min()) - 1
     significance = Significance(
@@ -70,7 +70,7 @@ def _difference(groups: Groups) -> float:
     if groups.k != 2:
         raise InputError(
             f"This test compares two groups, and the data have {groups.k}. "
-            "Keep two, or use `test='james'` or `test='permutation-welch'`.",
+            "Keep two, or use the test that describe suggests.",
             field="test",
         )
     first, second = groups.relative(groups.offsets)

@@ -1,4 +1,4 @@
-"""Randomization tests for groups of unequal variances: Welch's statistic, and Manly's (1995) tests."""
+"""Randomization tests for unequal variances: Welch's statistic, and Manly's (1995) tests."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from stagesvc.companions.groups import Groups, between_squares
 from stagesvc.companions.laws.rearrange import Deals, rearrange
 from stagesvc.companions.methods import Settings
 from stagesvc.companions.samples import Indices
-from stagesvc.companions.tests.normal_theory import POOLED_TEST, welch_statistic
+from stagesvc.companions.tests.normal_theory import OTHER_TESTS, welch_statistic
 from stagesvc.companions.tests.outcome import Outcome
 from stagesvc.errors import InputError
 from stagesvc.numerics.array_roots import find_zeros
@@ -20,7 +20,7 @@ _ENOUGH_FOR_TEST_ONE = 20
 
 
 def permutation_welch(groups: Groups, settings: Settings) -> Outcome:
-    groups.require_own_variances(POOLED_TEST)
+    groups.require_own_variances(*OTHER_TESTS)
     sizes = groups.sizes[:, None]
     floor = _VARIANCE_FLOOR * groups.variances.min()
 
@@ -81,7 +81,7 @@ def manly(groups: Groups, settings: Settings) -> Outcome:
 def _manly_variant(groups: Groups, settings: Settings) -> int | None:
     """None for known scales."""
     if settings.scales is None:
-        groups.require_own_variances(POOLED_TEST)
+        groups.require_own_variances(*OTHER_TESTS)
         return settings.variant or 3
     if settings.variant is not None:
         raise InputError(
