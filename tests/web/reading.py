@@ -36,7 +36,8 @@ class Html(HTMLParser):
     @property
     def charts(self):
         """The text in each chart."""
-        sources = (image["src"].partition("base64,")[2] for image in self.all("img"))
+        drawings = (image for image in self.all("img") if image["class"] != "narrow-drawing")
+        sources = (image["src"].partition("base64,")[2] for image in drawings)
         return [texts_in(base64.b64decode(source)) for source in sources]
 
     def handle_starttag(self, tag, attributes):

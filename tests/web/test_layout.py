@@ -1,8 +1,10 @@
 """Every page and report fits a phone, and passes axe-core's rules there and on a desk."""
 
 import base64
+import io
 import re
 
+import pypdf
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
@@ -22,10 +24,9 @@ OUT_OF_SIGHT = """() => [...document.querySelectorAll("body *")].filter(each => 
         || (clips && each.scrollWidth > each.clientWidth + 1);
 }).map(each => each.outerHTML.slice(0, 120))"""
 CHART_SCALES = """async () => {
-    await new Promise(requestAnimationFrame);  // by the second frame, each has chosen its drawing
-    await new Promise(requestAnimationFrame);
-    await Promise.all([...document.images].map(image => image.decode()));
-    return [...document.images].map(image => image.width / image.naturalWidth);
+    const shown = [...document.images].filter(image => image.checkVisibility());
+    await Promise.all(shown.map(image => image.decode()));
+    return shown.map(image => image.width / image.naturalWidth);
 }"""
 
 # Pairs of a chart's texts that run into each other, and texts that run off its edge.
@@ -86,3 +87,13 @@ def test_so_do_the_sign_in_page_and_an_empty_list(tablet, tmp_path):
         page = tablet(server.url)
         page.goto("/")
         check(page)
+
+
+def test_a_report_prints_the_same_from_a_phone_as_from_a_desk(stocked, tablet):
+    page, printed = tablet(stocked), []
+    for size in (PHONE, DESK):
+        page.set_viewport_size(size)
+        show(page, "report-paired")
+        sheets = pypdf.PdfReader(io.BytesIO(page.pdf(format="A4"))).pages
+        printed.append([sheet.extract_text() for sheet in sheets])
+    assert printed[0] == printed[1] and all(printed[0])
