@@ -1,6 +1,7 @@
 """The functions that need no database. Their keywords are named as the flags are."""
 
-from typing import Any, Unpack
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Unpack, cast
 
 from stagesvc.companions.results import Anom
 from stagesvc.experiments.calculator import Calculator
@@ -13,9 +14,15 @@ from stagesvc.experiments.keywords import (
     TableFile,
     for_a_chart,
 )
+from stagesvc.interactive.tables import as_frame
 from stagesvc.plots import check_plot, save_plot
 from stagesvc.progress import Progress, silent
 from stagesvc.stats.question import AnyPlan
+
+if TYPE_CHECKING:
+    import pandas
+    import polars
+    from matplotlib.figure import Figure
 
 _here = Calculator()
 
@@ -34,7 +41,10 @@ def plan(
     progress: Progress = silent,
     **keywords: Unpack[PlanKeywords],
 ) -> AnyPlan:
-    """Plan a two-stage study (Chen, Chen & Ding, 2000). With `sd` or `pilot`, forecast its cost.
+    """Plan a two-stage study. With `sd` or `pilot`, forecast its cost.
+
+    Give `within` or `within_ratio` to ask whether every pair of groups agrees within a limit. Give
+    `delta` and `delta_star` to ask whether the spread of the group means is large enough to matter.
 
     >>> round(plan(groups=4, n0=15, delta=0.5, delta_star=1, power=0.85).z, 4)
     0.1118
@@ -62,3 +72,28 @@ def anom(
     result = _here.anom(data, progress=progress, **keywords)
     save_plot(result, plot)
     return result
+
+
+def figures(result: object) -> "list[Figure]":
+    """The charts of a plan, status, decision, description, comparison or analysis of means.
+
+    >>> [figure.get_label() for figure in figures(describe({"a": [1, 2, 3], "b": [2, 4, 7]}))]
+    ['The data by group']
+    """
+    from stagesvc.interactive.charts import figures_of
+
+    return figures_of(result)
+
+
+def to_pandas(rows: Iterable[object]) -> "pandas.DataFrame":
+    """A result's table as a DataFrame. An interval becomes two columns, `_low` and `_high`.
+
+    >>> to_pandas(describe({"a": [1, 2, 3], "b": [2, 4, 9]}).groups)["mean"].tolist()
+    [2.0, 5.0]
+    """
+    return cast("pandas.DataFrame", as_frame("pandas", rows))
+
+
+def to_polars(rows: Iterable[object]) -> "polars.DataFrame":
+    """A result's table as a DataFrame. An interval becomes two columns, `_low` and `_high`."""
+    return cast("polars.DataFrame", as_frame("polars", rows))

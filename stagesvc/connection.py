@@ -21,12 +21,12 @@ def connect(
     """A SQLite file, a postgresql:// database or an http(s):// server, behind one interface.
 
     With no argument: STAGESVC_SERVER, else STAGESVC_DB, else the database in the user's data
-    folder. A server takes `token` (by default STAGESVC_TOKEN) and `timeout` in seconds. On a
-    database, `actor` is the name that goes into the history; by default the login name.
+    folder.
 
     >>> with connect("lab.db") as lab:
-    ...     lab.create("trial", groups=["A", "B"], delta=0.5, delta_star=1)
-    ...     lab.log("trial", "A", 9.8, 10.1)
+    ...     status = lab.create("trial", groups=["A", "B"], within=0.5)
+    ...     lab.log("trial", "A", 9.8, 10.1).added
+    2
     """
     if path_or_url is None:
         path_or_url = os.environ.get("STAGESVC_SERVER") or os.environ.get("STAGESVC_DB") or None

@@ -6,10 +6,9 @@ from stagesvc import checks
 from stagesvc.cli.flags import Json, Lab, Name, option
 from stagesvc.cli.terminal import complain, emit, progress_bar, say
 from stagesvc.cli.views import show_decision, views_of
+from stagesvc.cli.views.records import show_verification
 from stagesvc.errors import ConflictError, InputError
-from stagesvc.experiments.results import Verification
 from stagesvc.files.disk import STANDARD_STREAM
-from stagesvc.names import quoted
 from stagesvc.stats.question import AnyDecision, Verdict
 
 _UNEXPECTED_VERDICT = 3
@@ -87,25 +86,9 @@ def verify_command(name: Name, lab: Lab, json: Json = False) -> None:
     Example: `stagesvc verify trial`
     """
     verification = lab.verify(name)
-    emit(verification, json, _show_verification)
+    emit(verification, json, show_verification)
     if not verification.verified:
         raise ConflictError(
             "The stored decision does not follow from the stored observations. Compare the "
             "database with a backup or an export."
         )
-
-
-def _show_verification(verification: Verification) -> None:
-    versions = (
-        f"decided by stagesvc {verification.decided_with}, "
-        f"recomputed by {verification.verified_with}"
-    )
-    if verification.verified:
-        say(
-            f"Verified: the decision of {quoted(verification.name)} follows from its stored "
-            f"observations ({versions})."
-        )
-    else:
-        say(f"{quoted(verification.name)} does not verify ({versions}):")
-    for difference in verification.differences:
-        say(f"  {difference}", indent="  ")

@@ -3,10 +3,9 @@
 from typing import Annotated
 
 from stagesvc.cli.flags import Json, Lab, Name, argument, option
-from stagesvc.cli.terminal import emit, say, show_table
-from stagesvc.experiments.results import Deletion
-from stagesvc.names import counted, quoted
-from stagesvc.number_formatting import size
+from stagesvc.cli.terminal import emit, say
+from stagesvc.cli.views.records import show_deleted, show_deletions
+from stagesvc.names import quoted
 
 
 def note_command(
@@ -56,7 +55,7 @@ def delete_command(
 
     Example: `stagesvc delete trial --yes`
     """
-    emit(lab.delete(name, yes=yes), json, _show_deleted)
+    emit(lab.delete(name, yes=yes), json, show_deleted)
 
 
 def deletions_command(lab: Lab, json: Json = False) -> None:
@@ -65,22 +64,4 @@ def deletions_command(lab: Lab, json: Json = False) -> None:
     Example: `stagesvc deletions`
     """
     found = lab.deletions()
-    emit({"deletions": found}, json, lambda _: _show_deletions(found))
-
-
-def _show_deleted(deletion: Deletion) -> None:
-    say(f"Deleted {quoted(deletion.name)}, with {counted(deletion.observations, 'observation')}.")
-
-
-def _show_deletions(found: tuple[Deletion, ...]) -> None:
-    if not found:
-        say("No experiment has been deleted.")
-        return
-    show_table(
-        ["Experiment", "Deleted", "By", "Verdict", "Observations"],
-        (
-            [each.name, each.at, each.by, each.verdict or "", size(each.observations)]
-            for each in found
-        ),
-        text_columns=4,
-    )
+    emit({"deletions": found}, json, lambda _: show_deletions(found))

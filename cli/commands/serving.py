@@ -1,17 +1,17 @@
 """Commands that run a server, control access to it, and back it up."""
 
 import os
-from collections.abc import Sequence
 from typing import Annotated
 
 import typer
 
 from stagesvc import checks
 from stagesvc.cli.flags import Db, Json, Lab, argument, option, with_flag_groups
-from stagesvc.cli.terminal import complain, emit, say, show_table
+from stagesvc.cli.terminal import complain, emit, say
+from stagesvc.cli.views.records import show_backup, show_tokens
 from stagesvc.connection import open_database
-from stagesvc.experiments.results import Backup, NewToken, Role, Token
-from stagesvc.names import counted, quoted
+from stagesvc.experiments.results import NewToken, Role
+from stagesvc.names import quoted
 
 _TokenName = Annotated[str, argument("NAME", "Whose token it is; the history shows this name.")]
 
@@ -53,16 +53,11 @@ def backup_command(
     Example: `stagesvc backup lab-copy.db`
     """
     with open_database(_location(db)) as lab:
-        emit(lab.backup(file), json, _show_backup)
+        emit(lab.backup(file), json, show_backup)
 
 
 def _location(db: str | None) -> str | None:
     return (os.environ.get("STAGESVC_DB") or None) if db is None else db
-
-
-def _show_backup(backup: Backup) -> None:
-    held = counted(backup.experiments, "experiment")
-    say(f"Copied {held} to {backup.file} ({backup.bytes / 2**20:,.1f} MB).")
 
 
 @token_command.command("add")
@@ -93,7 +88,7 @@ def _list(lab: Lab, json: Json = False) -> None:
     Example: `stagesvc token list`
     """
     tokens = lab.tokens()
-    emit({"tokens": tokens}, json, lambda _: _show_tokens(tokens))
+    emit({"tokens": tokens}, json, lambda _: show_tokens(tokens))
 
 
 @token_command.command("revoke")
@@ -110,17 +105,3 @@ def _show_new_token(token: NewToken) -> None:
     role = f"{token.role}, until {token.expires_at}" if token.expires_at else token.role
     complain(f"The token of {quoted(token.name)} ({role}). Copy it now; it is not kept.")
     print(token.token)
-
-
-def _show_tokens(tokens: Sequence[Token]) -> None:
-    if not tokens:
-        say("There are no tokens, so a server lets in everyone on its own machine and nobody else.")
-        return
-    show_table(
-        ["Name", "Role", "Issued", "Expires", "Revoked"],
-        (
-            [each.name, each.role, each.created_at, each.expires_at or "-", each.revoked_at or "-"]
-            for each in tokens
-        ),
-        text_columns=5,
-    )

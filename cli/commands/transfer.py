@@ -4,15 +4,14 @@ from typing import Annotated, Any
 
 from stagesvc.cli.flags import Json, Lab, Name, argument, option
 from stagesvc.cli.setting_flags import flags_of
-from stagesvc.cli.terminal import complain, emit, progress_bar, say, show_table, show_warnings
-from stagesvc.cli.views.status import added, show_status
+from stagesvc.cli.terminal import complain, emit, progress_bar, say
+from stagesvc.cli.views.imports import show_import
+from stagesvc.cli.views.status import show_status
 from stagesvc.errors import ConflictError, InputError
-from stagesvc.experiments.results import ImportReceipt, Status
-from stagesvc.files.dataset import Reading
+from stagesvc.experiments.results import Status
 from stagesvc.files.disk import STANDARD_STREAM
-from stagesvc.files.options import MARK_NAMES, ReadKeywords
-from stagesvc.names import counted, listing, quoted
-from stagesvc.number_formatting import exact, size
+from stagesvc.files.options import ReadKeywords
+from stagesvc.names import counted, quoted
 
 
 def import_command(
@@ -43,7 +42,7 @@ def import_command(
         receipt = lab.import_file(
             name, file, sync=sync, append=append, dry_run=dry_run, progress=progress, **reading
         )
-    emit(receipt, json, _show_preview if dry_run else _show_import)
+    emit(receipt, json, show_import)
     if receipt.refusal:
         raise ConflictError(receipt.refusal)
 
@@ -118,48 +117,3 @@ def _destination(output: str | None, as_json: bool) -> str | None:
 def _show_restored(status: Status) -> None:
     say("Restored.")
     show_status(status)
-
-
-def _show_import(receipt: ImportReceipt) -> None:
-    known = f"; {receipt.already_stored:,} were stored already" if receipt.already_stored else ""
-    say(f"Added {added(receipt)}{known}. {_how_read(receipt.reading)}")
-    show_status(receipt)
-
-
-def _show_preview(receipt: ImportReceipt) -> None:
-    say(f"Dry run: nothing is stored. {_how_read(receipt.reading)}")
-    show_table(
-        ["Group", "First values read", "Stored already", "Would add"],
-        (
-            [
-                group.name,
-                "  ".join(map(exact, group.first_values)),
-                size(group.already_stored),
-                size(group.added),
-            ]
-            for group in receipt.imported
-        ),
-        text_columns=2,
-    )
-    say()
-    say(f"Read {counted(receipt.reading.values, 'value')}; would add {receipt.added:,}.")
-    show_warnings(receipt.warnings)
-
-
-def _how_read(reading: Reading) -> str:
-    details = {
-        "sheet": reading.sheet and quoted(reading.sheet),
-        "encoding": reading.encoding,
-        "delimiter": MARK_NAMES.get(reading.delimiter or "", reading.delimiter),
-        "decimal": MARK_NAMES.get(reading.decimal or ""),
-        "header in row": reading.header_row,
-    }
-    found = ", ".join(f"{label} {value}" for label, value in details.items() if value)
-    used, ignored = (
-        listing([quoted(column) for column in columns])
-        for columns in (reading.columns_used, reading.columns_ignored)
-    )
-    return (
-        f"Read as {reading.format} in {reading.form} form{f' ({found})' if found else ''}, from "
-        f"the columns {used}{f', ignoring {ignored}' if ignored else ''}."
-    )

@@ -104,8 +104,10 @@ def show_outlook(outlook: Outlook) -> None:
         + (
             "The experiment is complete, so a decision now has the planned power."
             if outlook.procedure == "two_stage"
-            else f"A decision now needs --cut-short, and would use n0 = {outlook.n0} and "
-            f"z* = {figure(outlook.z)}."
+            else in_flags(
+                f"A decision now needs `cut_short`, and would use n0 = {outlook.n0} and "
+                f"z* = {figure(outlook.z)}."
+            )
         )
     )
     show_table(

@@ -6,6 +6,7 @@ Groups are always in the order given, and a count never includes a missing value
 from dataclasses import dataclass, field
 
 from stagesvc.companions.options import AnomName, ComparisonName, TestName
+from stagesvc.result import Result
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +52,7 @@ class Levene:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Description:
+class Description(Result):
     """Each group's summary, and the test that suits the data."""
 
     groups: tuple[GroupDescription, ...]
@@ -81,7 +82,7 @@ class GroupEstimate:
 
 
 @dataclass(frozen=True, kw_only=True)
-class TestResult:
+class TestResult(Result):
     """A test of whether the groups differ."""
 
     __test__ = False  # pytest would take the name for a test class
@@ -145,7 +146,7 @@ class ComparedPair:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison:
+class Comparison(Result):
     """Which pairs of groups differ."""
 
     method: ComparisonName
@@ -187,7 +188,7 @@ class AnomGroup:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Anom:
+class Anom(Result):
     """An analysis of means: which groups stand apart from the overall mean."""
 
     method: AnomName

@@ -11,6 +11,7 @@ from stagesvc.experiments.record.lifecycle import place, positions_of, status_of
 from stagesvc.experiments.record.sample_ids import export_id
 from stagesvc.experiments.record.screening import first_stage_suspects
 from stagesvc.experiments.results import Entry, Measurement, Observation, Protocol, Status
+from stagesvc.result import Result
 from stagesvc.stats.question import AnyDecision
 from stagesvc.storage.rows import ObservationRow
 
@@ -38,7 +39,7 @@ class Source:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Archive:
+class Archive(Result):
     """A whole experiment, which `restore` stores again."""
 
     format: Literal["stagesvc-experiment"] = "stagesvc-experiment"

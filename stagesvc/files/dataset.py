@@ -22,6 +22,7 @@ class LeftOut:
     reason: str
     """A phrase such as "summary row"."""
     count: int
+    """How many rows."""
     rows: tuple[int, ...]
     """The first few of them."""
 
@@ -31,23 +32,35 @@ class Reading:
     """How a file was read. A field is None where the format has no such thing."""
 
     format: Format
+    """The kind of file. A data frame is read as json."""
     encoding: str | None = None
+    """Of the text."""
     delimiter: str | None = None
+    """What separates the columns."""
     decimal: str | None = None
+    """The decimal mark."""
     sheet: str | None = None
+    """Of a workbook."""
     form: Form
+    """long has a group column and a value column; wide has a column a group."""
     transposed: bool = False
     """Whether the file's columns were read as rows, which row numbers then count."""
     header_row: int | None = None
+    """The number of the row that names the columns."""
     columns_used: tuple[str, ...]
+    """Those that gave the groups, values and stages."""
     columns_ignored: tuple[str, ...] = ()
     """Those that gave no value, group, stage or sample."""
     sample_column: str | None = None
+    """The one that gave the sample ids."""
     detail_columns: tuple[str, ...] = ()
     """The ignored columns whose text goes with each value. `notes` tell of any that does not."""
     values: int
+    """How many values were read."""
     missing: int
+    """How many were missing."""
     left_out: tuple[LeftOut, ...] = ()
+    """The rows that gave no observation, by reason."""
     notes: tuple[str, ...] = ()
     """Sentences on each judgement that the user should see."""
 

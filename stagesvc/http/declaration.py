@@ -12,6 +12,7 @@ from typing import Annotated, Any, Required, cast, get_args, get_type_hints
 
 from typing_extensions import TypedDict
 
+from stagesvc.docstrings import as_written
 from stagesvc.experiments.interface import Service
 from stagesvc.experiments.results import Role
 from stagesvc.files.options import ReadKeywords
@@ -93,7 +94,8 @@ class Operation:
 
     @property
     def description(self) -> str:
-        return " ".join((self.about or inspect.getdoc(getattr(Service, self.calls)) or "").split())
+        docstring = as_written(inspect.getdoc(getattr(Service, self.calls)) or "")
+        return " ".join((self.about or docstring).split())
 
     def takes_long(self, given: Mapping[str, object]) -> bool:
         if isinstance(self.computes, str):

@@ -3,7 +3,7 @@
 import hashlib
 import math
 import shlex
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
@@ -140,7 +140,9 @@ def answer_context(source: Source, answer: Answer, unit: str | None) -> dict[str
     return context
 
 
-def comparison_chart(comparison: Comparison, unit: str | None = None) -> Chart | None:
+def comparison_chart(
+    comparison: Comparison, unit: str | None = None, spell: Callable[[str], str] = str
+) -> Chart | None:
     """None for a method that gives no intervals."""
     differences = [
         Difference(a=p.a, b=p.b, estimate=p.difference, interval=p.interval, different=p.different)
@@ -148,7 +150,7 @@ def comparison_chart(comparison: Comparison, unit: str | None = None) -> Chart |
         if p.interval
     ]
     title = "Differences between the groups"
-    return decisions.pairs_chart(title, differences, str, unit) if differences else None
+    return decisions.pairs_chart(title, differences, spell, unit) if differences else None
 
 
 def _layout(factors: Mapping[str, tuple[str, ...]]) -> Layout:

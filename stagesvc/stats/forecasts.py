@@ -10,6 +10,7 @@ from typing import Annotated, Literal
 
 from typing_extensions import TypedDict
 
+from stagesvc.result import Result
 from stagesvc.settings import Setting
 
 Errors = Literal["normal", "heavy-tailed", "skewed"]
@@ -283,7 +284,7 @@ class SimulatedVerdicts:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Simulation:
+class Simulation(Result):
     """The verdicts and sizes of many simulated studies of one design."""
 
     question: str = "spread"

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NamedTuple, T
 
 from stagesvc.documents import OfAQuestion
 from stagesvc.progress import Progress, silent
+from stagesvc.result import Result
 from stagesvc.stats.forecasts import Allocation, EffectPower, Expected, Simulation
 from stagesvc.stats.layout import Factor, Layout
 from stagesvc.stats.sizes import first_stage_variance
@@ -23,7 +24,7 @@ Samples = Sequence[Sequence[float]]
 """Each cell's valid values in recorded order; if paired, those of the complete samples, in step."""
 
 
-class AnyPlan(OfAQuestion):
+class AnyPlan(OfAQuestion, Result):
     """What the plan of every question has. Each question's is a dataclass with more."""
 
     __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
@@ -68,13 +69,15 @@ class Record:
     """Why it was cut short."""
 
 
-class AnyDecision(OfAQuestion):
+class AnyDecision(OfAQuestion, Result):
     """What the decision of every question has. Each question's is a dataclass, and a `Record`."""
 
     __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
     n0: int
     groups: tuple[Any, ...]
     """In the plan's order, each with its `name` and the `count` of its values that were used."""
+    comparisons: tuple[Any, ...]
+    """Each with its groups `a` and `b`, an `estimate` and an `interval`."""
     warnings: tuple[str, ...]
     version: str
     conclusions: tuple[str, ...]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from stagesvc.experiments.results.status import State
+from stagesvc.result import Result
 from stagesvc.stats.question import Verdict
 
 Role = Literal["read", "record", "manage"]
@@ -38,7 +39,7 @@ class Summary:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ExperimentPage:
+class ExperimentPage(Result):
     """Some or all of the experiments."""
 
     experiments: tuple[Summary, ...]
@@ -48,7 +49,7 @@ class ExperimentPage:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Deletion:
+class Deletion(Result):
     """What remains of a deleted experiment."""
 
     name: str
@@ -66,7 +67,7 @@ class Deletion:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Token:
+class Token(Result):
     """Someone's access to a server, without its secret."""
 
     name: str
@@ -90,7 +91,7 @@ class NewToken(Token):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Backup:
+class Backup(Result):
     """A copy of a whole SQLite database."""
 
     file: str

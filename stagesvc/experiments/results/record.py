@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from stagesvc.result import Result
 from stagesvc.stats.question import AnyPlan
 
 EntryKind = Literal[
@@ -82,7 +83,7 @@ class Observation:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ObservationPage:
+class ObservationPage(Result):
     """Some or all of an experiment's observations."""
 
     observations: tuple[Observation, ...]
@@ -154,7 +155,7 @@ class HistoryEntry(Entry):
 
 
 @dataclass(frozen=True, kw_only=True)
-class HistoryPage:
+class HistoryPage(Result):
     """Some or all of an experiment's history."""
 
     entries: tuple[HistoryEntry, ...]
@@ -164,7 +165,7 @@ class HistoryPage:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Verification:
+class Verification(Result):
     """Whether a stored decision follows from the stored observations and history."""
 
     name: str

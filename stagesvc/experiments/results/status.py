@@ -5,6 +5,7 @@ from typing import Literal
 
 from stagesvc.experiments.results.record import HistoryEntry
 from stagesvc.files.dataset import Reading
+from stagesvc.result import Result
 from stagesvc.stats.forecasts import Allocation
 from stagesvc.stats.layout import Factor
 from stagesvc.stats.question import AnyPlan, Procedure, Verdict
@@ -57,7 +58,7 @@ class SuspectValue:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Status:
+class Status(Result):
     """Where an experiment stands, and what to measure next. It shows no mean."""
 
     name: str
@@ -167,7 +168,7 @@ class EffectOutlook:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Outlook:
+class Outlook(Result):
     """What a decision now would be worth. It uses variances only, and so shows no mean."""
 
     name: str
@@ -197,7 +198,7 @@ class Run:
 
 
 @dataclass(frozen=True, kw_only=True)
-class RunSheet:
+class RunSheet(Result):
     """The measurements still needed, in random order."""
 
     name: str

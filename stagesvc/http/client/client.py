@@ -3,6 +3,7 @@
 import abc
 import inspect
 from collections.abc import Callable, Mapping, Sequence
+from functools import wraps
 from typing import Any
 from urllib.parse import quote
 
@@ -34,6 +35,7 @@ def _with_every_operation(client: type["Client"]) -> type["Client"]:
 def _sending(operation: Operation, method: Callable[..., object]) -> Callable[..., object]:
     signature = inspect.signature(method)
 
+    @wraps(method, updated=())  # for help(); updating would make it abstract too
     def send(self: "Client", /, *arguments: object, **keywords: object) -> object:
         given = signature.bind(self, *arguments, **keywords).arguments
         # Defaults stay out, so that an older server is not sent a field that it does not know.

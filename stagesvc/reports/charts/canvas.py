@@ -6,7 +6,8 @@ import re
 import textwrap
 import threading
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -76,7 +77,7 @@ _STYLE: dict[str, Any] = {
     "pdf.fonttype": 42,
 }
 # matplotlib's settings belong to the whole process, so charts are drawn one at a time.
-_DRAWING = threading.Lock()
+_DRAWING = threading.RLock()  # a chart may call `drawable` while it is drawn
 
 
 @dataclass(frozen=True)
@@ -132,19 +133,32 @@ def render(
     charts: Sequence[Chart], format: ChartFormat, *, titled: bool = True, width: float = WIDTH
 ) -> bytes:
     """The charts, one under another."""
-    from matplotlib import style
     from matplotlib.figure import Figure
+
+    file = io.BytesIO()
+    with drawn(charts, Figure, titled=titled, width=width) as figure:
+        figure.savefig(file, format=format, dpi=200, metadata=_metadata(charts, format))
+    if format == "svg":
+        return file.getvalue().replace(b"</style>", _BROWSER_FONTS + b"</style>", 1)
+    return file.getvalue()
+
+
+@contextmanager
+def drawn(
+    charts: Sequence[Chart], kind: type["Figure"], *, titled: bool = True, width: float = WIDTH
+) -> Iterator["Figure"]:
+    """A figure of the charts, with their style in force until the block ends."""
+    from matplotlib import style
     from matplotlib.layout_engine import ConstrainedLayoutEngine
 
     heights = [chart.height_at(width) + 0.6 * titled for chart in charts]
     margin = 0.1 if titled else 0.04
-    file = io.BytesIO()
     settings = {**_STYLE, "font.family": list(_fonts())}
     with _DRAWING, style.context(["default", settings]), warnings.catch_warnings():
         # An SVG leaves its letters to the viewer's fonts; for the others, see `drawable`.
         warnings.filterwarnings("ignore", r"Glyph \d+ .*missing|Matplotlib currently does not")
         layout = ConstrainedLayoutEngine(w_pad=margin, h_pad=margin)
-        figure = Figure(figsize=(width, sum(heights)), dpi=_DPI, layout=layout)
+        figure = kind(figsize=(width, sum(heights)), dpi=_DPI, layout=layout)
         parts = figure.subfigures(len(charts), squeeze=False, height_ratios=heights)
         for chart, part in zip(charts, parts.flat, strict=True):
             if titled:
@@ -152,10 +166,7 @@ def render(
             chart.draw(part)
         if is_narrow(figure):
             _thin_out(figure)
-        figure.savefig(file, format=format, dpi=200, metadata=_metadata(charts, format))
-    if format == "svg":
-        return file.getvalue().replace(b"</style>", _BROWSER_FONTS + b"</style>", 1)
-    return file.getvalue()
+        yield figure
 
 
 def _compact(svg: bytes) -> bytes:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from stagesvc.companions.results import GroupDescription
 from stagesvc.names import counted
 from stagesvc.reports.charts.canvas import (
     BLUE,
@@ -95,6 +96,38 @@ def data_chart(
         rows_height(len(groups), 0.5),
         draw,
     )
+
+
+def box_chart(groups: Sequence[GroupDescription], spell: Callable[[str], str] = str) -> Chart:
+    """For a description, which keeps no values."""
+    scale = Scale.of(end for each in groups for end in (each.minimum, each.maximum))
+    rows = range(len(groups))
+
+    def draw(canvas: "FigureBase") -> None:
+        axes, thick = canvas.add_subplot(), min(14, 200 / len(groups))
+        low, first, median, third, high, mean = (
+            scale.all(getattr(each, field) for each in groups)
+            for field in (
+                "minimum",
+                "lower_quartile",
+                "median",
+                "upper_quartile",
+                "maximum",
+                "mean",
+            )
+        )
+        legend = {
+            "Range": axes.hlines(rows, low, high, color=MUTED, lw=1),
+            "Middle half": axes.hlines(rows, first, third, color=BLUE, lw=thick, alpha=0.4),
+            "Median": axes.plot(median, rows, "|", color=INK, ms=thick, mew=2)[0],
+            "Mean": axes.plot(mean, rows, "D", color=VERMILION, ms=thick / 3)[0],
+        }
+        name_rows(axes, short_names([spell(each.name) for each in groups]))
+        axes.set_xlabel(scale.label("Value"))
+        add_legend(canvas, legend)
+
+    description = "Each group's range, quartiles, median and mean."
+    return Chart("The data by group", description, rows_height(len(groups), 0.4), draw)
 
 
 def interaction_charts(

@@ -1,10 +1,11 @@
 """A result's chart as a file: `plan --plot` and `anom --plot`."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from stagesvc.companions.results import Anom
 from stagesvc.experiments.outputs import ChartFormat
-from stagesvc.reports.charts.canvas import drawable, render
+from stagesvc.reports.charts.canvas import Chart, drawable, render
 from stagesvc.reports.charts.decisions import means_chart
 from stagesvc.reports.charts.plans import cost_chart
 from stagesvc.reports.questions import report_of
@@ -12,11 +13,14 @@ from stagesvc.stats.question import AnyPlan
 
 
 def chart_file(result: AnyPlan | Anom, format: ChartFormat) -> bytes:
+    return render(charts_of(result, str if format == "svg" else drawable), format)
+
+
+def charts_of(result: AnyPlan | Anom, spell: Callable[[str], str]) -> list[Chart]:
     """A plan's power curve, with its cost against n₀ if it has that; or a decision chart."""
-    spell = str if format == "svg" else drawable
     if isinstance(result, AnyPlan):
         charts = [report_of(result).power_chart(result, spell=spell), cost_chart(result)]
-        return render([chart for chart in charts if chart], format)
+        return [chart for chart in charts if chart]
     groups = [replace(group, name=spell(group.name)) for group in result.groups]
     title = f"{result.title[:1].upper()}{result.title[1:]}, α = {result.alpha:g}"
-    return render([means_chart(title, groups, result.center, result.quantity)], format)
+    return [means_chart(title, groups, result.center, result.quantity)]

@@ -15,6 +15,9 @@ class QuestionReport(Protocol):
         self, plan: Any, unit: str | None = None, spell: Callable[[str], str] = str
     ) -> Chart: ...
 
+    def decision_charts(self, decision: Any, spell: Callable[[str], str] = str) -> list[Chart]:
+        """Those that need no raw values."""
+
     def report_context(self, replay: Replay) -> dict[str, object]:
         """What its templates need beyond the record: `methods`, and the findings if decided."""
 

@@ -1,0 +1,1 @@
+"""For a prompt or a notebook: results as text, HTML, figures and frames, and `help()`."""
