@@ -120,5 +120,5 @@ def doubt_independence(result: Analysis, labelled: GroupedValues) -> Analysis:
 
 
 def _doubted(conclusion: str) -> str:
-    doubt = " But that assumes independent values, and these do not seem to be."
+    doubt = " This result assumes independent values, and these do not seem to be."
     return conclusion.removesuffix(doubt) + doubt

@@ -84,18 +84,25 @@ def power_left(power: float, planned: float) -> str:
 def procedure(plan: WithinPlan) -> str:
     """What to measure, and how the sizes follow."""
     groups, n0 = plan.layout.size, f"{plan.n0:,}"
-    values = "logarithms" if plan.on_log_scale else "values"
-    size = f"S²/{figure(plan.z)} in all, and at least {n0}"
+    sd = math.sqrt(plan.n0 * plan.z)
+    # The SD of logarithms is close to the coefficient of variation, which users know.
+    scatter = (
+        f"a CV of about {figure(100 * sd, 2)}%"
+        if plan.on_log_scale
+        else f"an SD of {figure(sd, 3)}"
+    )
+    fewest = f"about {n0}" if plan.n0 % plan.looks else n0
+    size = f"{fewest} in all up to {scatter}, and four times as many for each doubling of that."
     if plan.paired:
         steps = (
-            f"Measure {n0} samples, each once in each of the {groups} groups. If S² is the largest "
-            f"variance of a comparison's differences{' of logarithms' * plan.on_log_scale}, the "
-            f"number of samples is then {size}."
+            f"Measure {n0} samples, each once in each of the {groups} groups. The more the "
+            f"{'ratio' if plan.on_log_scale else 'difference'} between two groups varies from "
+            f"sample to sample, the more samples are needed: {size}"
         )
     else:
         steps = (
-            f"Measure each of the {groups} groups {n0} times. A group whose {values} have the "
-            f"variance S² then needs {size}."
+            f"Measure each of the {groups} groups {n0} times. The noisier a group is in those "
+            f"values, the more it needs: {size}"
         )
     if plan.looks == 1:
         return steps
