@@ -1,7 +1,7 @@
 """Warnings that a method is unsafe for the data at hand. A method's table entry lists its own."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from stagesvc.companions.diagnostics import NOTABLE_SD_RATIO, Diagnosis
 from stagesvc.companions.groups import Groups
@@ -178,3 +178,9 @@ def ratio_text(diagnosis: Diagnosis) -> str:
         return "some groups vary and others hardly do"
     ratio = float(f"{diagnosis.sd_ratio:.2g}")
     return f"the largest standard deviation is {ratio:g} times the smallest"
+
+
+def qualified(conclusion: str, unsafe: Sequence[str]) -> str:
+    """A conclusion is often quoted alone, so it must not promise a rate that a warning doubts."""
+    caveat = " (but the method may not suit these data)."
+    return conclusion.removesuffix(".") + caveat if unsafe else conclusion

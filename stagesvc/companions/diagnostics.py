@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from stagesvc.companions.groups import Groups, between_squares
 from stagesvc.companions.laws.tails import f_tail
 from stagesvc.companions.tests.outcome import Significance, f_significance
-from stagesvc.numerics.arrays import Floats
 from stagesvc.stats.diagnostics.outliers import FALSE_ALARMS_A_SAMPLE, Suspect, find_suspects
 
 LEVEL = 0.05
@@ -119,14 +118,3 @@ def levene(groups: Groups) -> Significance | None:
     return f_significance(
         float(between / (squares.sum() / groups.df)), groups.k - 1, groups.df, LEVEL
     )
-
-
-def tail_weight(values: Floats) -> float:
-    """Hogg's Q: the span of the outer 5% means over that of the halves. 2.58 for normal data."""
-    ordered = np.sort(values)
-    spans = ordered[::-1] - ordered
-
-    def outer_sum(share: float) -> float:
-        return float(spans @ np.clip(share * len(spans) - np.arange(len(spans)), 0, 1))
-
-    return 10 * outer_sum(0.05) / outer_sum(0.5)

@@ -1,6 +1,7 @@
 """The analysis of means (Nelson, Copeland & Wludyka): which groups stand out from the rest."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -17,7 +18,8 @@ from stagesvc.companions.options import AnomKeywords, AnomName
 from stagesvc.companions.results import Anom, AnomGroup
 from stagesvc.companions.samples import Data
 from stagesvc.companions.tests.outcome import Sampling
-from stagesvc.companions.wording import anom_conclusion, qualified
+from stagesvc.names import listing, quoted
+from stagesvc.number_formatting import percent
 from stagesvc.numerics.arrays import Floats
 from stagesvc.progress import Progress, silent
 
@@ -101,6 +103,7 @@ def _permutation_lines(
     )
 
 
+_MOST_NAMED = 4
 _VARIANCES = cautions.unequal_variances("compare with `method='games-howell'`")
 _OUTLIERS = cautions.outliers("`method='anomr'`")
 _SKEWNESS = cautions.skewness("Use `method='panom-asymmetric'`.")
@@ -142,7 +145,7 @@ def anom(data: Data, keywords: AnomKeywords, progress: Progress = silent) -> Ano
     return Anom(
         method=run.name,
         title=run.title,
-        conclusion=qualified(anom_conclusion(high, low, settings.alpha), unsafe),
+        conclusion=cautions.qualified(_conclusion(high, low, settings.alpha), unsafe),
         alpha=settings.alpha,
         quantity=lines.quantity,
         center=lines.center,
@@ -171,4 +174,22 @@ def _charted(groups: Groups, lines: _Lines, index: int) -> AnomGroup:
         lower=lower,
         upper=upper,
         outside=outside,
+    )
+
+
+def _conclusion(above: Sequence[str], below: Sequence[str], alpha: float) -> str:
+    findings = [
+        f"{listing([quoted(name) for name in names], _MOST_NAMED)} "
+        f"{'lies' if len(names) == 1 else 'lie'} {side}"
+        for names, side in ((above, "above the upper line"), (below, "below the lower line"))
+        if names
+    ]
+    if not findings:
+        return (
+            f"Every group lies within its decision lines at the {percent(alpha)} level, "
+            "which is no proof that the groups are equal."
+        )
+    return (
+        f"Not all groups match the overall level: {', and '.join(findings)}; if all were equal, "
+        f"some group would fall outside about {percent(alpha)} of the time."
     )

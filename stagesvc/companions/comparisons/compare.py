@@ -1,5 +1,7 @@
 """Which pairs of groups differ, with the chance of any false difference held to alpha."""
 
+from collections.abc import Sequence
+
 from stagesvc.companions import cautions
 from stagesvc.companions.comparisons import pairwise, stepdown
 from stagesvc.companions.comparisons.pairwise import PairOutcome
@@ -9,9 +11,11 @@ from stagesvc.companions.methods import Family, Method
 from stagesvc.companions.options import CompareKeywords, ComparisonName
 from stagesvc.companions.results import ComparedPair, Comparison
 from stagesvc.companions.samples import Data
-from stagesvc.companions.wording import comparison_conclusion, qualified
+from stagesvc.names import listing, quoted
+from stagesvc.number_formatting import percent
 from stagesvc.progress import Progress, silent
 
+_MOST_NAMED = 4
 _VARIANCES = cautions.unequal_variances("`method='games-howell'`")
 _MEANS = (
     cautions.outliers("`method='huber-kramer'`"),
@@ -58,11 +62,11 @@ def compare(data: Data, keywords: CompareKeywords, progress: Progress = silent) 
     unsafe = run.unsafe + outcome.warnings
     pairs = _pairs(groups, outcome, settings.alpha)
     different = [(pair.a, pair.b) for pair in pairs if pair.different]
-    conclusion = comparison_conclusion(run.title, different, len(pairs), settings.alpha)
+    conclusion = _conclusion(run.title, different, len(pairs), settings.alpha)
     return Comparison(
         method=run.name,
         title=run.title,
-        conclusion=qualified(conclusion, unsafe),
+        conclusion=cautions.qualified(conclusion, unsafe),
         alpha=settings.alpha,
         quantity=outcome.quantity,
         groups=groups.estimates(groups.anchors + outcome.offsets),
@@ -92,4 +96,22 @@ def _pairs(groups: Groups, outcome: PairOutcome, alpha: float) -> tuple[Compared
         for a, b, difference, width, (p_value, is_bound) in zip(
             first, second, differences, widths, p_values, strict=True
         )
+    )
+
+
+def _conclusion(title: str, different: Sequence[tuple[str, str]], pairs: int, alpha: float) -> str:
+    if not different:
+        return (
+            f"No two groups were found to differ at the {percent(alpha)} level by {title}, "
+            "which is no proof that they are equal."
+        )
+    if pairs == 1:
+        finding = "the two groups differ"
+    else:
+        finding = f"{len(different):,} of the {pairs:,} pairs differ{'s' * (len(different) == 1)}"
+        if len(different) <= _MOST_NAMED:
+            finding += f" ({listing([f'{quoted(a)} from {quoted(b)}' for a, b in different])})"
+    return (
+        f"By {title}, {finding}; the chance of any false difference is held to about "
+        f"{percent(alpha)}."
     )

@@ -10,7 +10,8 @@ from stagesvc.companions.results import TestResult
 from stagesvc.companions.samples import Data
 from stagesvc.companions.tests import normal_theory, pairings, randomization, ranks, robust
 from stagesvc.companions.tests.outcome import Outcome
-from stagesvc.companions.wording import overall_conclusion, qualified
+from stagesvc.number_formatting import exact, percent
+from stagesvc.number_formatting import p_value as shown_p_value
 from stagesvc.progress import Progress, silent
 
 _VARIANCES = cautions.unequal_variances("`test='james'`", "`test='brown-forsythe'`")
@@ -93,11 +94,11 @@ def analyze(data: Data, keywords: AnalyzeKeywords, progress: Progress = silent) 
     unsafe = run.unsafe + outcome.warnings
     significance = outcome.significance
     p_value, is_bound = bounded(significance.p_value)
-    conclusion = overall_conclusion(run.title, outcome.quantity, p_value, settings.alpha)
+    conclusion = _conclusion(run.title, outcome.quantity, p_value, settings.alpha)
     return TestResult(
         test=run.name,
         title=run.title,
-        conclusion=qualified(conclusion, unsafe),
+        conclusion=cautions.qualified(conclusion, unsafe),
         different=p_value <= settings.alpha,
         alpha=settings.alpha,
         statistic=significance.statistic,
@@ -114,3 +115,25 @@ def analyze(data: Data, keywords: AnalyzeKeywords, progress: Progress = silent) 
         p_value_se=significance.sampling.p_value_se,
         warnings=(*run.missing, *unsafe, *significance.sampling.warnings),
     )
+
+
+def _conclusion(title: str, quantity: str, p_value: float, alpha: float) -> str:
+    subject = "means" if quantity == "mean" else "typical values"
+    evidence = f"{_p_text(p_value, alpha)} by {title}"
+    if p_value <= alpha:
+        return (
+            f"The groups' {subject} differ ({evidence}); if they were all equal, the test would "
+            f"wrongly say so about {percent(alpha)} of the time."
+        )
+    return (
+        f"No difference between the groups' {subject} was found at the "
+        f"{percent(alpha)} level ({evidence}), which is no proof that they are equal."
+    )
+
+
+def _p_text(p_value: float, alpha: float) -> str:
+    text = shown_p_value(*bounded(p_value))
+    if text.startswith("<"):
+        return f"p {text}"
+    # Rounding must not seem to carry it to the other side of alpha.
+    return f"p = {text if (float(text) <= alpha) == (p_value <= alpha) else exact(p_value)}"

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from stagesvc.companions.diagnostics import tail_weight
 from stagesvc.companions.groups import Groups, between_squares
 from stagesvc.companions.methods import Settings
 from stagesvc.companions.tests.outcome import Outcome, Significance, chi2_significance
@@ -109,3 +108,14 @@ def _wallace_d(groups: Groups) -> float:
     unevenness = float((1 / groups.sizes).sum()) - k * k / n
     evenness = 1 - n * (n + 1) * unevenness / (2 * (k - 1) * groups.df)
     return 1 - 1.2 * (n + 1) / (n - 1) * evenness / (1.2 * evenness + n)
+
+
+def tail_weight(values: Floats) -> float:
+    """Hogg's Q: the span of the outer 5% means over that of the halves. 2.58 for normal data."""
+    ordered = np.sort(values)
+    spans = ordered[::-1] - ordered
+
+    def outer_sum(share: float) -> float:
+        return float(spans @ np.clip(share * len(spans) - np.arange(len(spans)), 0, 1))
+
+    return 10 * outer_sum(0.05) / outer_sum(0.5)
