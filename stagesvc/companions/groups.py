@@ -164,7 +164,7 @@ class Groups:
         if (single := self.sizes < 2).any():
             raise InputError(
                 f"There is only one value in {self.named(single)}, and this method needs each "
-                f"group's own variance. Add values or leave the group out {remedy}",
+                f"group's own variance. Add values or leave the group out, {remedy}",
                 field="data",
             )
         self.require_variation()
@@ -173,7 +173,7 @@ class Groups:
                 remedy = f"or use {tolerant}."
             raise InputError(
                 f"The values do not vary within {self.named(constant)}, and this method needs "
-                f"each group's own variance. Record more digits or leave the group out {remedy}",
+                f"each group's own variance. Record more digits or leave the group out, {remedy}",
                 field="data",
             )
 

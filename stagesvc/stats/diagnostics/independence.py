@@ -24,6 +24,7 @@ LEAST_CORRELATION = 0.3
 """Large samples prove correlations that are too small to matter."""
 _MOST_VALUES = 20_000
 _FEWEST_SORTED = 8
+_FEWEST_WITH_A_SLIP = 6
 _SORTED_MISFIT = 0.02
 _BY_ROW = "in the order given, first with first and so on"
 
@@ -95,6 +96,7 @@ def _pairing(groups: Sequence[Labelled]) -> str | None:
         + "reduce each group's values with one label to their mean, and " * has_replicates
         + "analyze them with `test='tost'` and `paired`"
         + (f", giving {mention('sample_column', column)}" if column else "")
+        + " (a long file then needs a `sample_column`)" * (where == _BY_ROW)
         + ". Plan any further study with `paired` too."
     )
 
@@ -173,7 +175,7 @@ def _are_merely_sorted(samples: Sequence[Floats]) -> bool:
 
 def _is_sorted(values: Floats) -> bool:
     """But for the furthest value, which may be a slip made in typing a sorted list."""
-    if len(values) >= _FEWEST_SORTED:
+    if len(values) >= _FEWEST_WITH_A_SLIP:
         values = np.delete(values, np.abs(values - np.median(values)).argmax())
     steps = np.diff(values)
     return bool((steps >= 0).all() or (steps <= 0).all())

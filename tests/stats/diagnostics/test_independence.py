@@ -86,5 +86,6 @@ def test_sorting_is_no_pairing_unless_one_group_follows_anothers_order():
     rows = np.sort(rng.normal(9, 1, (3, 40)))
     assert not warns([*rows[:2], rng.permutation(rows[2])])
     assert not warns(with_a_slip(rng, rows[:2]))
+    assert not warns([[1, 2, 3, 4, 5, 600, 7], [1.1, 1.4, 3.3, 3.9, 5.6, 6.1, 7.2]])
     reference, other = paired(rng, (2, 20), 0.9)
     assert warns([np.sort(reference), other[reference.argsort()]])
