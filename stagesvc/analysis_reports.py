@@ -37,6 +37,7 @@ def answer_and_report(
     from stagesvc.reports.finished_data import Source, render_analysis
 
     if data is not None and not isinstance(data, Mapping):
+        data, settings = inputs.as_file(data, settings)
         data = inputs.Loaded.of(data)  # so that the report's digest is of what was analysed
     answer = method(data, experiment=experiment, progress=progress, **settings)
     paired, unit = getattr(answer, "paired", False), None

@@ -1,23 +1,31 @@
 """The functions that need no database. Their keywords are named as the flags are."""
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, Unpack, cast
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, Unpack, cast, overload
 
-from stagesvc.companions.results import Anom
+from stagesvc.analysis_reports import answer_and_report
+from stagesvc.companions.results import Anom, Comparison, TestResult
 from stagesvc.experiments.calculator import Calculator
 from stagesvc.experiments.keywords import (
+    AnalyzeFileKeywords,
     AnomFileKeywords,
-    File,
+    CompanionKeywords,
+    CompareFileKeywords,
+    Data,
     Path,
     PlanKeywords,
-    Samples,
+    SingleStageKeywords,
+    SpreadPlanKeywords,
     TableFile,
+    TostKeywords,
+    WithinPlanKeywords,
     for_a_chart,
 )
 from stagesvc.interactive.tables import as_frame
 from stagesvc.plots import check_plot, save_plot
 from stagesvc.progress import Progress, silent
-from stagesvc.stats.question import AnyPlan
+from stagesvc.stats.question import AnyDecision, AnyPlan
+from stagesvc.stats.results import Conclusion, Plan, WithinDecision, WithinPlan
 
 if TYPE_CHECKING:
     import pandas
@@ -29,14 +37,32 @@ _here = Calculator()
 simulate = _here.simulate
 table = _here.table
 describe = _here.describe
-analyze = _here.analyze
-compare = _here.compare
+
+
+@overload
+def plan(
+    *,
+    table: TableFile | None = None,
+    pilot: Data | None = None,
+    plot: Path | None = None,
+    progress: Progress = silent,
+    **keywords: Unpack[SpreadPlanKeywords],
+) -> Plan: ...
+@overload
+def plan(
+    *,
+    table: TableFile | None = None,
+    pilot: Data | None = None,
+    plot: Path | None = None,
+    progress: Progress = silent,
+    **keywords: Unpack[WithinPlanKeywords],
+) -> WithinPlan: ...
 
 
 def plan(
     *,
     table: TableFile | None = None,
-    pilot: File | Samples | None = None,
+    pilot: Data | None = None,
     plot: Path | None = None,
     progress: Progress = silent,
     **keywords: Unpack[PlanKeywords],
@@ -51,13 +77,71 @@ def plan(
     """
     check_plot(plot)
     given: dict[str, Any] = {"table": table, "pilot": pilot, **keywords}
-    result = _here.plan(**for_a_chart(given) if plot else given, progress=progress)
+    result: AnyPlan = _here.plan(**for_a_chart(given) if plot else given, progress=progress)
     save_plot(result, plot)
     return result
 
 
+@overload
+def analyze(  # type: ignore[overload-overlap]
+    data: Data | None = None,
+    *,
+    experiment: str | None = None,
+    report: Path | None = None,
+    progress: Progress = silent,
+    **keywords: Unpack[TostKeywords],
+) -> WithinDecision: ...
+@overload
+def analyze(  # type: ignore[overload-overlap]
+    data: Data | None = None,
+    *,
+    experiment: str | None = None,
+    report: Path | None = None,
+    progress: Progress = silent,
+    **keywords: Unpack[SingleStageKeywords],
+) -> Conclusion: ...
+@overload
+def analyze(
+    data: Data | None = None,
+    *,
+    experiment: str | None = None,
+    report: Path | None = None,
+    progress: Progress = silent,
+    **keywords: Unpack[CompanionKeywords],
+) -> TestResult: ...
+
+
+def analyze(
+    data: Data | None = None,
+    *,
+    experiment: str | None = None,
+    report: Path | None = None,
+    progress: Progress = silent,
+    **keywords: Unpack[AnalyzeFileKeywords],
+) -> TestResult | AnyDecision:
+    """Test whether the means differ. The tests `tost` and `single-stage` give a decision.
+
+    >>> analyze({"a": [1, 2, 3], "b": [11, 12, 14]}, test="welch").different
+    True
+    """
+    method: Callable[..., TestResult | AnyDecision] = _here.analyze
+    return answer_and_report(_here, method, data, experiment, report, progress, keywords)
+
+
+def compare(
+    data: Data | None = None,
+    *,
+    experiment: str | None = None,
+    report: Path | None = None,
+    progress: Progress = silent,
+    **keywords: Unpack[CompareFileKeywords],
+) -> Comparison:
+    """Find which pairs of groups differ."""
+    return answer_and_report(_here, _here.compare, data, experiment, report, progress, keywords)
+
+
 def anom(
-    data: File | Samples,
+    data: Data,
     *,
     plot: Path | None = None,
     progress: Progress = silent,

@@ -5,7 +5,7 @@ same name with an underscore. Here those compute; the HTTP client sends them to 
 """
 
 from dataclasses import replace
-from typing import Unpack
+from typing import Unpack, overload
 
 from stagesvc.companions.results import Anom, Comparison, Description, TestResult
 from stagesvc.errors import InputError
@@ -13,12 +13,16 @@ from stagesvc.experiments import inputs
 from stagesvc.experiments.keywords import (
     AnalyzeFileKeywords,
     AnomFileKeywords,
+    CompanionKeywords,
     CompareFileKeywords,
-    File,
+    Data,
     PlanKeywords,
-    Samples,
     SimulateKeywords,
+    SingleStageKeywords,
+    SpreadPlanKeywords,
     TableFile,
+    TostKeywords,
+    WithinPlanKeywords,
     as_request,
 )
 from stagesvc.experiments.subjects import Subject, read_subject, with_warnings
@@ -29,15 +33,35 @@ from stagesvc.stats.design import TableRow
 from stagesvc.stats.forecasts import ForecastSettings, Simulation, SimulationKeywords
 from stagesvc.stats.question import AnyDecision, AnyPlan, Request
 from stagesvc.stats.questions import question_asked
+from stagesvc.stats.results import Conclusion, Plan, WithinDecision, WithinPlan
 from stagesvc.stats.spread.design import TableKeywords
 
 
 class Calculator:
+    @overload
     def plan(
         self,
         *,
         table: TableFile | None = None,
-        pilot: File | Samples | None = None,
+        pilot: Data | None = None,
+        progress: Progress = silent,
+        **keywords: Unpack[SpreadPlanKeywords],
+    ) -> Plan: ...
+    @overload
+    def plan(
+        self,
+        *,
+        table: TableFile | None = None,
+        pilot: Data | None = None,
+        progress: Progress = silent,
+        **keywords: Unpack[WithinPlanKeywords],
+    ) -> WithinPlan: ...
+
+    def plan(
+        self,
+        *,
+        table: TableFile | None = None,
+        pilot: Data | None = None,
         progress: Progress = silent,
         **keywords: Unpack[PlanKeywords],
     ) -> AnyPlan:
@@ -66,7 +90,7 @@ class Calculator:
 
     def describe(
         self,
-        data: File | Samples | None = None,
+        data: Data | None = None,
         *,
         experiment: str | None = None,
         progress: Progress = silent,
@@ -76,9 +100,37 @@ class Calculator:
         subject, _ = self._subject(data, experiment, as_request(keywords, ReadKeywords), progress)
         return with_warnings(self._describe(subject), subject)
 
+    @overload
+    def analyze(  # type: ignore[overload-overlap]
+        self,
+        data: Data | None = None,
+        *,
+        experiment: str | None = None,
+        progress: Progress = silent,
+        **keywords: Unpack[TostKeywords],
+    ) -> WithinDecision: ...
+    @overload
+    def analyze(  # type: ignore[overload-overlap]
+        self,
+        data: Data | None = None,
+        *,
+        experiment: str | None = None,
+        progress: Progress = silent,
+        **keywords: Unpack[SingleStageKeywords],
+    ) -> Conclusion: ...
+    @overload
     def analyze(
         self,
-        data: File | Samples | None = None,
+        data: Data | None = None,
+        *,
+        experiment: str | None = None,
+        progress: Progress = silent,
+        **keywords: Unpack[CompanionKeywords],
+    ) -> TestResult: ...
+
+    def analyze(
+        self,
+        data: Data | None = None,
         *,
         experiment: str | None = None,
         progress: Progress = silent,
@@ -91,7 +143,7 @@ class Calculator:
 
     def compare(
         self,
-        data: File | Samples | None = None,
+        data: Data | None = None,
         *,
         experiment: str | None = None,
         progress: Progress = silent,
@@ -104,7 +156,7 @@ class Calculator:
 
     def anom(
         self,
-        data: File | Samples | None = None,
+        data: Data | None = None,
         *,
         experiment: str | None = None,
         progress: Progress = silent,
@@ -154,7 +206,7 @@ class Calculator:
 
     def _subject(
         self,
-        data: File | Samples | None,
+        data: Data | None,
         experiment: str | None,
         request: Request,
         progress: Progress,

@@ -4,21 +4,23 @@ import os
 import pathlib
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from stagesvc import checks, limits
 from stagesvc.errors import FileError, InputError
-from stagesvc.experiments.keywords import File, Path, Samples, TableFile
+from stagesvc.experiments.keywords import Data, File, Path, TableFile
+from stagesvc.files import frames
 from stagesvc.files.dataset import Dataset, Reading
 from stagesvc.files.disk import STANDARD_STREAM, check_size, is_stream, load
 from stagesvc.files.options import ReadKeywords
 from stagesvc.names import counted, listing, quoted
 from stagesvc.progress import Progress, silent
-from stagesvc.settings import mention
+from stagesvc.settings import mention, only
 from stagesvc.stats.design import TableRow, check_layout
 from stagesvc.stats.layout import Factor, Layout
 
 TABLE_COLUMNS = tuple(field.name for field in fields(TableRow))
+_Keywords = TypeVar("_Keywords", bound=Mapping[str, object])
 
 
 class Loaded(bytes):
@@ -41,13 +43,23 @@ def content_of(file: File, limit: int = limits.MAX_FILE_BYTES) -> tuple[bytes, s
         return file, getattr(file, "filename", None)
     if not isinstance(file, str | os.PathLike):
         raise InputError(
-            f"Expected a file's path or the values by group, not {quoted(file)}.", field="data"
+            f"Expected a file's path, a DataFrame or the values by group, not "
+            f"{type(file).__name__ if hasattr(file, 'ndim') else quoted(file)}.",
+            field="data",
         )
     return load(file, limit), None if file == STANDARD_STREAM else pathlib.PurePath(file).name
 
 
+def as_file(data: File | frames.Frame, keywords: _Keywords) -> tuple[File, _Keywords]:
+    """A frame becomes a file, and may add to the settings for reading it."""
+    if not frames.is_frame(data):
+        return cast(File, data), keywords
+    content, implied = frames.as_file(data, only(ReadKeywords, keywords))
+    return content, cast(_Keywords, {**keywords, **implied})
+
+
 def read(
-    file: File,
+    data: File | frames.Frame,
     keywords: ReadKeywords,
     *,
     factors: Mapping[str, Sequence[str]] | None = None,
@@ -56,6 +68,7 @@ def read(
 ) -> Dataset:
     from stagesvc.files.reader import read_dataset
 
+    file, keywords = as_file(data, keywords)
     content, filename = content_of(file)
     known = None if factors is None else check_layout(None, factors).levels
     return read_dataset(
@@ -107,7 +120,14 @@ def with_table(request: dict[str, Any], table: TableFile | None) -> dict[str, An
         content, filename = content_of(table)
         records = read_records(content, TABLE_COLUMNS, filename=filename)
         return {**request, "table": [_table_row(record) for record in records]}
-    return {**request, "table": [_table_row(row) for row in checks.items(table, "table")]}
+    if frames.is_frame(table):
+        names, columns = [*table.columns], (values for _, values in frames.columns_of(table))
+        rows: list[object] = [
+            dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)
+        ]
+    else:
+        rows = checks.items(table, "table")
+    return {**request, "table": list(map(_table_row, rows))}
 
 
 def _table_row(row: object) -> TableRow:
@@ -122,7 +142,7 @@ def _table_row(row: object) -> TableRow:
 
 
 def with_pilot(
-    request: dict[str, Any], pilot: File | Samples | None
+    request: dict[str, Any], pilot: Data | None
 ) -> tuple[dict[str, Any], tuple[str, ...]]:
     """The request with the pilot's values by group, and notes on how they were read."""
     if pilot is None:
@@ -143,7 +163,9 @@ def with_pilot(
                 field="pilot",
             )
         request = {**request, "groups": list(pilot)}
-    values = {str(name): checks.items(each, "pilot") for name, each in pilot.items()}
+    values = {
+        str(name): checks.items(frames.values_of(each), "pilot") for name, each in pilot.items()
+    }
     return {**request, "pilot": values}, notes
 
 

@@ -1,37 +1,33 @@
 """The one interface of a local database and of a server."""
 
-import numbers
 import os
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Self, Unpack
+from typing import TYPE_CHECKING, Self, SupportsFloat, Unpack
 
 from stagesvc import checks, limits
 from stagesvc.errors import ConflictError, FileError, InputError
 from stagesvc.experiments import inputs, new_observations, outputs
+from stagesvc.experiments.administration import Administration
 from stagesvc.experiments.archive import Archive
 from stagesvc.experiments.calculator import Calculator
 from stagesvc.experiments.keywords import CreateKeywords, File, Path, TableFile, as_request
-from stagesvc.experiments.new_observations import NewObservation
+from stagesvc.experiments.new_observations import NewObservation, observation_id, required_reason
 from stagesvc.experiments.results import (
     AmendmentReceipt,
-    Backup,
-    Deletion,
     ExperimentPage,
     HistoryPage,
     ImportReceipt,
-    NewToken,
     ObservationPage,
     Outlook,
     Receipt,
-    Role,
     RunSheet,
     Status,
-    Token,
     Verification,
 )
 from stagesvc.files.disk import save
+from stagesvc.files.frames import Frame, is_frame
 from stagesvc.files.options import ReadKeywords
 from stagesvc.names import quoted
 from stagesvc.progress import Progress, silent
@@ -43,7 +39,7 @@ if TYPE_CHECKING:
 DEFAULT_PAGE = 1_000
 
 
-class Service(Calculator, ABC):
+class Service(Calculator, Administration):
     """What `stagesvc.connect` returns. Each write is stored whole, or not at all.
 
     A write that repeats an `idempotency_key` changes nothing and returns the first answer.
@@ -84,7 +80,7 @@ class Service(Calculator, ABC):
         self,
         name: str,
         group: str,
-        *values: float | Iterable[float],
+        *values: SupportsFloat | Iterable[SupportsFloat],
         sample: str | None = None,
         details: Mapping[str, object] | None = None,
         idempotency_key: str | None = None,
@@ -93,26 +89,31 @@ class Service(Calculator, ABC):
 
         `sample` is the id of what was measured, and `details` are other facts, kept as text.
         """
-        flat = [
-            each
-            for value in values
-            for each in (value if _is_collection(value) else [value])  # type: ignore[union-attr]
-        ]
         labels = {"group": group, "sample": sample, "details": details}
-        observations = [{**labels, "value": each} for each in flat]
+        observations = [{**labels, "value": each} for each in new_observations.flat(values)]
         return self.record(name, observations, idempotency_key=idempotency_key)
 
     def record(
         self,
         name: str,
-        observations: Iterable[tuple[str, object] | Mapping[str, object]],
+        observations: Frame | Iterable[tuple[str, object] | Mapping[str, object]],
         *,
         idempotency_key: str | None = None,
     ) -> Receipt:
         """Add observations of any groups: (group, value) pairs, or {"group": …, "value": …}.
 
         A mapping may have a "sample" and "details". Its other keys are kept as details too.
+        A DataFrame is imported with `append`, and a column "sample" gives the sample ids.
         """
+        if is_frame(observations):
+            has_ids = "sample" in observations.columns and observations.shape[1] > 2
+            return self.import_file(
+                name,
+                observations,
+                append=True,
+                sample_column="sample" if has_ids else None,
+                idempotency_key=idempotency_key,
+            )
         if isinstance(observations, str | Mapping) or not isinstance(observations, Iterable):
             raise InputError(
                 f"The observations must be a list of groups with their values, not "
@@ -126,7 +127,7 @@ class Service(Calculator, ABC):
     def import_file(
         self,
         name: str,
-        file: File,
+        file: File | Frame,
         *,
         filename: str | None = None,
         sync: bool = False,
@@ -139,8 +140,8 @@ class Service(Calculator, ABC):
         """Add a file's observations. A file that repeats stored ones needs `sync` or `append`."""
         if sync and append:
             raise InputError("Give `sync` or `append`, not both.", field="sync")
+        file, request = inputs.as_file(file, as_request(keywords, ReadKeywords))
         content, own_name = inputs.content_of(file)
-        request = as_request(keywords, ReadKeywords)
         request |= {"sync": bool(sync), "append": bool(append), "dry_run": bool(dry_run)}
         if label := outputs.printable_name(filename or own_name or ""):
             request["filename"] = label
@@ -161,19 +162,21 @@ class Service(Calculator, ABC):
     ) -> AmendmentReceipt:
         """Give an observation a new value. The old one stays in the history."""
         value = checks.number(value, "value", "The value")
-        return self._amend(name, _id(id), value, _required(reason), idempotency_key)
+        return self._amend(
+            name, observation_id(id), value, required_reason(reason), idempotency_key
+        )
 
     def void(
         self, name: str, id: int, *, reason: str, idempotency_key: str | None = None
     ) -> AmendmentReceipt:
         """Take an observation out of the analysis. It stays in the history."""
-        return self._amend(name, _id(id), None, _required(reason), idempotency_key)
+        return self._amend(name, observation_id(id), None, required_reason(reason), idempotency_key)
 
     def confirm(
         self, name: str, id: int, *, reason: str | None = None, idempotency_key: str | None = None
     ) -> AmendmentReceipt:
         """Record that a value which looks mistyped was checked and is right."""
-        return self._confirm(name, _id(id), checks.reason(reason), idempotency_key)
+        return self._confirm(name, observation_id(id), checks.reason(reason), idempotency_key)
 
     @abstractmethod
     def outlook(self, name: str) -> Outlook:
@@ -267,49 +270,6 @@ class Service(Calculator, ABC):
         return page
 
     @abstractmethod
-    def note(self, name: str, text: str, *, idempotency_key: str | None = None) -> Status:
-        """Add a note to the history and the report, before or after the decision."""
-
-    @abstractmethod
-    def rename(self, name: str, new_name: str, *, idempotency_key: str | None = None) -> Status:
-        """Give the experiment another name. The history keeps the old one."""
-
-    @abstractmethod
-    def archive(
-        self, name: str, *, undo: bool = False, idempotency_key: str | None = None
-    ) -> Status:
-        """Take the experiment out of the usual list and close it to new values, or `undo` that."""
-
-    @abstractmethod
-    def delete(
-        self, name: str, *, yes: bool = False, idempotency_key: str | None = None
-    ) -> Deletion:
-        """Delete an empty or archived experiment for good. `yes` confirms it."""
-
-    @abstractmethod
-    def deletions(self) -> tuple[Deletion, ...]:
-        """Who deleted what, oldest first."""
-
-    @abstractmethod
-    def add_token(self, name: str, role: Role, *, expires: int | None = None) -> NewToken:
-        """Issue a token. From the first one on, a server asks everyone for theirs.
-
-        It works for `expires` days, or else until it is revoked.
-        """
-
-    @abstractmethod
-    def tokens(self) -> tuple[Token, ...]:
-        """All tokens ever issued, without their secrets."""
-
-    @abstractmethod
-    def revoke_token(self, name: str) -> Token:
-        """Stop a token from working."""
-
-    def backup(self, file: Path) -> Backup:
-        """Copy a whole SQLite database to a new file, while others go on writing to it."""
-        raise InputError("A backup is made on the server's machine, with `db`.", field="server")
-
-    @abstractmethod
     def close(self) -> None:
         """Release the connections."""
 
@@ -369,21 +329,3 @@ class Service(Calculator, ABC):
 
     @abstractmethod
     def _report(self, name: str) -> str: ...
-
-
-def _is_collection(value: object) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
-
-
-def _id(id: object) -> int:
-    if isinstance(id, numbers.Integral) and 0 < int(id) <= limits.MAX_ID:
-        return int(id)
-    raise InputError(
-        f"{quoted(id)} is not an observation's id. `stagesvc observations` lists them.", field="id"
-    )
-
-
-def _required(reason: object) -> str:
-    if (text := checks.reason(reason)) is None:
-        raise InputError("Say why with `reason`; it goes into the history.", field="reason")
-    return text

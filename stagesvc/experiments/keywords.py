@@ -1,23 +1,28 @@
 """The keywords of the use cases, named as the flags are. A missing key or None is the default."""
 
 import os
-from collections.abc import Mapping, Sequence
-from typing import Annotated, Any
+from collections.abc import Collection, Mapping, Sequence
+from typing import Annotated, Any, Literal, Required, SupportsFloat
 
 from stagesvc import checks
 from stagesvc.companions.options import AnalyzeKeywords, AnomKeywords, CompareKeywords
 from stagesvc.errors import InputError
+from stagesvc.files.frames import Frame
 from stagesvc.files.options import ReadKeywords
 from stagesvc.settings import PLURALS, Setting
 from stagesvc.stats.design import TableRow
 from stagesvc.stats.forecasts import CostKeywords, SimulationKeywords
 from stagesvc.stats.questions import DesignSettings, FinishedDataSettings
+from stagesvc.stats.spread.design import SingleStageSettings, SpreadSettings
+from stagesvc.stats.within.design import CriterionSettings, WithinSettings
 
 Path = str | os.PathLike[str]
 File = Path | bytes
 """A file's path ("-" for standard input), or its content."""
 Samples = Mapping[str, Sequence[float]]
-TableFile = File | Sequence[TableRow]
+Data = Frame | Mapping[Any, Collection[SupportsFloat | None]] | File
+"""Finished data as a caller may give them. A group's values may be an array or a Series."""
+TableFile = File | Frame | Sequence[TableRow]
 
 
 class PlanKeywords(DesignSettings, CostKeywords):
@@ -50,6 +55,29 @@ class CompareFileKeywords(CompareKeywords, ReadKeywords, total=False):
 
 
 class AnomFileKeywords(AnomKeywords, ReadKeywords, total=False):
+    pass
+
+
+# From these five, a type checker tells which kind of result `plan` or `analyze` gives.
+
+
+class SpreadPlanKeywords(SpreadSettings, CostKeywords):
+    pass
+
+
+class WithinPlanKeywords(WithinSettings, CostKeywords):
+    pass
+
+
+class TostKeywords(CriterionSettings, ReadKeywords, total=False):
+    test: Required[Literal["tost"]]
+
+
+class SingleStageKeywords(SingleStageSettings, ReadKeywords, total=False):
+    test: Required[Literal["single-stage"]]
+
+
+class CompanionKeywords(AnalyzeKeywords, ReadKeywords, total=False):
     pass
 
 

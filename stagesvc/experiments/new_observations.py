@@ -1,11 +1,12 @@
-"""Observations as callers give them to `record` and `log`, checked."""
+"""Observations as callers give them to `record` and `log`, and name them to amend, checked."""
 
 import numbers
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from stagesvc import checks, limits
 from stagesvc.errors import InputError, LimitError
+from stagesvc.files.frames import is_frame
 from stagesvc.names import clean_name, is_printable, quoted, tidy
 
 _OWN_KEYS = ("group", "value", "sample", "details")
@@ -22,6 +23,17 @@ class NewObservation(NamedTuple):
     def as_given(self) -> tuple[object, ...]:
         """For a request's digest, which for a plain pair must stay what stored keys have."""
         return self if self.sample or self.details else self[:2]
+
+
+def flat(values: Iterable[object]) -> Iterator[object]:
+    """Numbers given one by one, or in lists, arrays or Series."""
+    for value in values:
+        if is_frame(value):  # going through it would give its columns' labels
+            raise InputError("Give one column of the frame, or use `record()`.", field="values")
+        if isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping):
+            yield from value
+        else:
+            yield value
 
 
 def checked(observation: object) -> NewObservation:
@@ -66,3 +78,17 @@ def labels(
         )
     is_blank = sample is None or (isinstance(sample, str) and not sample.strip())
     return None if is_blank else clean_name(sample, "A sample's id", "sample"), texts or None
+
+
+def observation_id(id: object) -> int:
+    if isinstance(id, numbers.Integral) and 0 < int(id) <= limits.MAX_ID:
+        return int(id)
+    raise InputError(
+        f"{quoted(id)} is not an observation's id. `stagesvc observations` lists them.", field="id"
+    )
+
+
+def required_reason(reason: object) -> str:
+    if (text := checks.reason(reason)) is None:
+        raise InputError("Say why with `reason`; it goes into the history.", field="reason")
+    return text

@@ -9,9 +9,10 @@ from typing import Any, TypeVar
 from stagesvc.companions.results import Anom, Comparison, Description, TestResult
 from stagesvc.errors import InputError
 from stagesvc.experiments import inputs
-from stagesvc.experiments.keywords import File, Samples
+from stagesvc.experiments.keywords import Data, Samples
 from stagesvc.experiments.results import Protocol
 from stagesvc.files.dataset import Column, GroupedValues, Reading
+from stagesvc.files.frames import values_of
 from stagesvc.files.options import ReadKeywords
 from stagesvc.names import listing, quoted
 from stagesvc.progress import Progress
@@ -36,14 +37,12 @@ class Subject:
     """What was left out or judged on the way."""
 
 
-def read_subject(
-    data: File | Samples, request: Request, progress: Progress
-) -> tuple[Subject, Request]:
+def read_subject(data: Data, request: Request, progress: Progress) -> tuple[Subject, Request]:
     """The data, read if they are a file, and the request with what the file says of its design."""
     keywords = only(ReadKeywords, request)
     if isinstance(data, Mapping):
         inputs.refuse_reading_settings(keywords)
-        return Subject(data), request
+        return Subject({name: values_of(values) for name, values in data.items()}), request
     paired = request.get("paired") is True
     dataset = inputs.read(
         data, keywords, factors=request.get("factors"), paired=paired, progress=progress

@@ -33,6 +33,8 @@ _PARAMETERS = HELP | {
     "pilot": "Pilot data, as `analyze` takes data, to take the standard deviations from.",
     "plot": "A .png, .svg or .pdf file to draw the chart in.",
     "progress": "Called with the work done and the total, as long work goes on.",
+    "record.observations": "Pairs, mappings, or a DataFrame. All are stored, or none.",
+    "report": "An .html file to write the printable report in.",
     "result": "What a function of stagesvc returned.",
     "role": "read looks; record also logs and corrects; manage also creates and decides.",
     "rows": "One of a result's tables, such as `decision.groups`, or what `table` returns.",
@@ -74,7 +76,7 @@ def _parameters(function: Callable[..., object]) -> Iterator[tuple[str, str]]:
 
 
 def _place(parameter: inspect.Parameter) -> bool:
-    return parameter.name in ("table", "pilot", "plot", "idempotency_key", "progress")
+    return parameter.name in ("table", "pilot", "plot", "report", "idempotency_key", "progress")
 
 
 def _append(owner: Any, heading: str, entries: Iterable[tuple[str, str]]) -> None:
