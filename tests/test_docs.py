@@ -9,13 +9,16 @@ import sys
 from contextlib import ExitStack
 from pathlib import Path
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 
 from scripts.command_reference import commands, reference
 from tests.servers import running_server
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+NOTEBOOK = ROOT / "examples" / "probes.ipynb"
 SERVER = "http://127.0.0.1:8000"
 END = "--end of command with status"
 
@@ -79,6 +82,35 @@ def test_the_python_examples_give_what_the_page_shows(page, folder):
     examples = doctest.DocTestParser().get_doctest(source, {}, page.name, None, 0)
     failed, attempted = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples)
     assert attempted and not failed
+
+
+def test_the_notebook_runs_and_is_stored_without_outputs(folder, monkeypatch):
+    for variable in ("IPYTHONDIR", "JUPYTER_DATA_DIR"):  # or it may find another Python's kernel
+        monkeypatch.setenv(variable, str(folder))
+    notebook = nbformat.read(NOTEBOOK, as_version=4)
+    assert not any(cell.get("outputs") for cell in notebook.cells)
+    NotebookClient(notebook, timeout=300).execute(cwd=folder / "examples")
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert [each.text for each in outputs if each.output_type == "stream"] == []
+    assert sum("image/png" in each.data for each in outputs) == 2
+    assert any("Verdict: equivalent" in each.data.get("text/html", "") for each in outputs)
+
+
+def test_the_python_examples_pass_a_strict_type_check(tmp_path):
+    cells = nbformat.read(NOTEBOOK, as_version=4).cells
+    sources = {"notebook": [cell.source for cell in cells if cell.cell_type == "code"]}
+    for page in PAGES:
+        prompts = doctest.DocTestParser().get_examples("\n".join(blocks(page, "pycon")))
+        sources[page.stem] = [*(each.source for each in prompts), *blocks(page, "python")]
+    for name, parts in sources.items():
+        (tmp_path / f"example_{name.replace('-', '_')}.py").write_text("\n".join(parts))
+    # The package itself is for `make lint` to check, in its installed layout.
+    flags = ["--strict", "--follow-imports=silent", f"--cache-dir={ROOT / '.mypy_cache/manual'}"]
+    files = [*tmp_path.iterdir(), ROOT / "tests" / "typed_calls.py"]
+    checked = subprocess.run(
+        [sys.executable, "-m", "mypy", *flags, *files], cwd=ROOT, capture_output=True, text=True
+    )
+    assert checked.returncode == 0, checked.stdout + checked.stderr
 
 
 def test_links_lead_somewhere_and_the_readme_lists_every_page():
