@@ -7,7 +7,8 @@ from stagesvc.names import quoted
 # The fields that tell one result from another at a glance. A token's secret is not among them.
 _TELLING = (
     *("name", "file", "role", "test", "method", "suggested_test", "state", "verdict"),
-    *("different", "verified", "p_value", "dry_run", "added", "count", "n0", "z", "next"),
+    *("different", "verified", "p_value", "dry_run", "added", "count", "next"),
+    *("limits", "n0", "power", "z"),
 )
 
 

@@ -21,6 +21,7 @@ def calls(lab: stagesvc.Service, values: NDArray[np.float32], frame: pd.DataFram
     assert_type(lab.plan(within=1, pilot={"a": values}), stagesvc.WithinPlan)
     assert_type(stagesvc.to_polars(lab.finalize("trial").comparisons), pl.DataFrame)
     assert_type(stagesvc.figures(lab.record("trial", frame)), list[Figure])
+    stagesvc.simulate(groups=2, within=1, means=np.zeros(2), sd=frame.std(), runs=100)
     lab.log("trial", "a", values, values[0])
     # Strict checking reports an `ignore` that is not needed.
     stagesvc.analyze(frame, test="welsh")  # type: ignore[call-overload]

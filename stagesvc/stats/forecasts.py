@@ -3,15 +3,20 @@
 No numpy here: `log` and `status` import these types and must start quickly.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal, SupportsFloat
 
 from typing_extensions import TypedDict
 
 from stagesvc.result import Result
 from stagesvc.settings import Setting
+
+if TYPE_CHECKING:  # an array will do, though it is no Sequence; flags and schemas need one
+    Numbers = Collection[SupportsFloat]
+else:
+    Numbers = Sequence[float]
 
 Errors = Literal["normal", "heavy-tailed", "skewed"]
 
@@ -22,7 +27,7 @@ _truth = partial(Setting, section="The truth to simulate")
 
 class CostKeywords(TypedDict, total=False):
     sd: Annotated[
-        float | Sequence[float] | None,
+        float | Numbers | None,
         _cost(
             "Guessed standard deviations: one for all groups, or one a group. If paired, those of "
             "repeated readings of one sample.",
@@ -31,7 +36,7 @@ class CostKeywords(TypedDict, total=False):
         ),
     ]
     cv: Annotated[
-        float | Sequence[float] | str | None,
+        float | Numbers | str | None,
         _cost(
             "For ratios, in place of `sd`: guessed coefficients of variation, as 0.3 or 30%.",
             "Coefficients of variation",
@@ -39,7 +44,7 @@ class CostKeywords(TypedDict, total=False):
         ),
     ]
     cost: Annotated[
-        float | Sequence[float] | None,
+        float | Numbers | None,
         _cost(
             "The cost of an observation: one for all groups, or one a group.",
             "Cost of a measurement",
@@ -68,15 +73,15 @@ class PilotSettings(TypedDict, total=False):
 
 class SimulationKeywords(TypedDict, total=False):
     means: Annotated[
-        float | Sequence[float] | None,
+        float | Numbers | None,
         _truth("The true means, one a group; for ratios, geometric.", metavar="M,M"),
     ]
     sd: Annotated[
-        float | Sequence[float] | None,
+        float | Numbers | None,
         _truth("The true standard deviations: one for all, or one a group.", metavar="S,S"),
     ]
     cv: Annotated[
-        float | Sequence[float] | str | None,
+        float | Numbers | str | None,
         _truth("For ratios, in place of `sd`: the true coefficients of variation.", metavar="C,C"),
     ]
     errors: Annotated[Errors | None, _truth("The errors' shape.", default="normal")]

@@ -141,6 +141,13 @@ def test_a_table_of_critical_values_goes_out_and_in(convert):
     assert stagesvc.plan(table=convert(rows), **design) == stagesvc.plan(table=rows, **design)
 
 
+def test_arrays_and_series_serve_as_settings(service):
+    sds = pd.DataFrame(DATA).std()
+    expected = service.plan(groups=3, within=1, sd=sds.tolist())
+    for sd in (sds, sds.to_numpy(), pl.Series(sds.tolist())):
+        assert service.plan(groups=3, within=1, sd=sd) == expected
+
+
 @both
 def test_log_takes_a_column_and_no_frame(lab, make):
     lab.create("trial", groups=[*DATA], within=1)
