@@ -1,7 +1,8 @@
 """What is kept of a keyed write's answer, in a few hundred bytes, and the answer to its repeat.
 
 An answer is mostly a status, which grows with the number of groups. Its plan never changes, so it
-is never kept. If the rest is still too long, only the write's own fields are, such as its ids.
+is never kept. If the rest is too long, the suspects go first, and then all but the write's own
+fields, such as its ids. A repeat takes what is missing from the present status.
 """
 
 import base64
@@ -22,7 +23,7 @@ from stagesvc.storage.experiments import ExperimentRow
 
 _Answer = TypeVar("_Answer")
 
-_MOST_BYTES = 660
+_MOST_BYTES = 980  # which leaves room for the time
 _MOST_GROUPS = 40  # more never fit, so the attempt is spared
 _LONGEST_TEXT = 24
 _OF_A_STATUS = frozenset(field.name for field in fields(Status))
@@ -39,12 +40,14 @@ class _Kept:
     fields: dict[str, Any]
 
 
-def pack(answer: object, row: ExperimentRow) -> str:
+def pack(answer: object, row: ExperimentRow, beside: str) -> str:
+    """`beside` is the other text that is stored for the write."""
+    room = _MOST_BYTES - len(beside.encode())
     for part in _ever_less_of(answer):
         content = documents.encode(_Kept(_identity(row), part)).encode()
         packer = zlib.compressobj(wbits=12, memLevel=4)  # the usual 256 KB are slow to set up
         text = base64.b64encode(packer.compress(content) + packer.flush()).decode()
-        if len(text) <= _MOST_BYTES:
+        if len(text) <= room:
             break
     return text
 
@@ -79,7 +82,8 @@ def _ever_less_of(answer: object) -> Iterator[dict[str, Any]]:
     own = vars(answer)
     if isinstance(answer, Status):
         if len(answer.groups) <= _MOST_GROUPS:
-            yield {name: value for name, value in own.items() if name != "plan"}
+            for left_out in ({"plan"}, {"plan", "suspects"}):
+                yield {name: value for name, value in own.items() if name not in left_out}
         own = {name: value for name, value in own.items() if name not in _OF_A_STATUS}
     yield own
     yield _clipped(documents.to_dict(own))

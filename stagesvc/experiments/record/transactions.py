@@ -118,7 +118,8 @@ class Write(Generic[_Answer]):
     def _keep(self, connection: Connection, answer: _Answer, row: ExperimentRow) -> None:
         if self.key is None:
             return
-        now, kept = int(time.time()), kept_answers.pack(answer, row)
+        now = int(time.time())
+        kept = kept_answers.pack(answer, row, beside=f"{self.actor}{self.key}{self._digest}")
         answers.add(connection, AnswerRow(self.actor, self.key, self._digest, kept, now))
         is_due = now - self.database.keys_pruned_at > _PRUNING_SECONDS
         if is_due and answers.prune(connection, now - KEY_SECONDS):
