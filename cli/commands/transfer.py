@@ -17,7 +17,7 @@ from stagesvc.names import counted, quoted
 def import_command(
     name: Name,
     file: Annotated[
-        str, argument("FILE", "CSV, TSV, xlsx, JSON or JSON Lines; - for standard input.")
+        str, argument("FILE", "CSV, TSV, xlsx, xls, ods or JSON; - for standard input.")
     ],
     reading: Annotated[dict[str, Any], flags_of(ReadKeywords)],
     lab: Lab,

@@ -190,7 +190,7 @@ def test_rows_are_numbered_as_in_a_spreadsheet():
         (b" \n\n", "empty"),
         (b"group,value\n", "no values yet"),
         (b"run,group,stage,value\n1,A,1,\n2,B,1,\n", "no values yet"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(100), ".xls"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(100), "not a sound xls workbook"),
         (b"%PDF-1.7", "PDF"),
         (bytes(range(256)) * 4, "not text"),
         (b"<html><table>", "HTML"),

@@ -174,8 +174,8 @@ def test_bombs():
 def test_other_archives():
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
-        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-    assert ".ods" in refusal(buffer.getvalue())
+        archive.writestr("mimetype", "application/epub+zip")
+    assert "no xlsx or ods workbook" in refusal(buffer.getvalue())
     assert "not a sound xlsx" in refusal(workbook(LONG)[:-100])
 
 

@@ -10,10 +10,9 @@ from stagesvc.files.formats.decoding import decode
 from stagesvc.files.formats.delimited import delimited_grid
 from stagesvc.files.formats.grid import Grid
 from stagesvc.files.formats.json_tables import json_grid
-from stagesvc.files.options import ReadKeywords
+from stagesvc.files.options import Format, ReadKeywords
 
 _FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls), or one with a password",
     b"%PDF-": "a PDF document",
     b"\x1f\x8b": "compressed with gzip",
     b"\x89PNG": "a picture",
@@ -42,12 +41,15 @@ def open_grid(
         if content.startswith(signature):
             raise FileError(f"The file is {kind}. Save the data as plain xlsx or CSV.")
     format = keywords.get("format")
-    if format == "xlsx" or content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        if format not in (None, "xlsx"):
-            raise FileError(f"The file is a workbook, not {format}. Drop `format`.", field="format")
-        from stagesvc.files.formats.workbook import workbook_grid
-
-        return workbook_grid(content, keywords, findings)
+    if kind_of_book := _workbook_format(content):
+        if format not in (None, kind_of_book):
+            raise FileError(
+                f"The file is an {kind_of_book} workbook, not {format}. Drop `format`.",
+                field="format",
+            )
+        return _workbook_grid(content, kind_of_book, keywords, findings)
+    if format in ("xlsx", "xls", "ods"):
+        return _workbook_grid(content, format, keywords, findings)
     if "sheet" in keywords:
         raise FileError("The file is text and has no sheets. Drop `sheet`.", field="sheet")
     text, encoding = decode(content, keywords.get("encoding"), expected, findings)
@@ -61,6 +63,22 @@ def open_grid(
         return json_grid(text, encoding, findings)
     delimiter = keywords.get("delimiter") or ("\t" if format == "tsv" else None)
     return delimited_grid(text, delimiter, encoding)
+
+
+def _workbook_format(content: bytes) -> Format | None:
+    if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        is_ods = b"META-INF/manifest.xml" in content and b"_rels/.rels" not in content
+        return "ods" if is_ods else "xlsx"
+    return "xls" if content.startswith(b"\xd0\xcf\x11\xe0") else None
+
+
+def _workbook_grid(
+    content: bytes, format: Format, keywords: ReadKeywords, findings: Findings
+) -> Grid:
+    from stagesvc.files.formats.workbooks import ods, sheets, xls, xlsx
+
+    opener = {"xlsx": xlsx.xlsx_sheets, "xls": xls.xls_sheets, "ods": ods.ods_sheets}[format]
+    return sheets.workbook_grid(format, lambda: opener(content), keywords, findings)
 
 
 def _is_json(text: str, filename: str | None) -> bool:

@@ -23,10 +23,10 @@ class CellFormats:
     def __init__(self, styles: Element, *, from_1904: bool) -> None:
         codes = dict(BUILTIN_FORMATS) | dict.fromkeys(_REGIONAL_DATES, "yyyy")
         for custom in styles.iterfind("{*}numFmts/{*}numFmt"):
-            codes[int(custom.attrib["numFmtId"])] = custom.get("formatCode", "")[:_LONGEST_CODE]
-        shower = cache(partial(_shower, epoch=MAC_EPOCH if from_1904 else WINDOWS_EPOCH))
+            codes[int(custom.attrib["numFmtId"])] = custom.get("formatCode", "")
+        shower_of = cache(partial(shower, epoch=MAC_EPOCH if from_1904 else WINDOWS_EPOCH))
         self._showers = {
-            str(index): shower(codes.get(int(style.get("numFmtId", 0)), ""))
+            str(index): shower_of(codes.get(int(style.get("numFmtId", 0)), ""))
             for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
         }
 
@@ -35,12 +35,12 @@ class CellFormats:
         return self._showers.get(style, Number.of)(float(stored))
 
 
-def _shower(code: str, epoch: datetime) -> Callable[[float], str]:
-    if is_date_format(code):
+def shower(code: str, epoch: datetime) -> Callable[[float], str]:
+    if is_date_format(code := code[:_LONGEST_CODE]):
         return partial(_date, epoch)
     bare = _LITERALS.sub("", code).partition(";")[0]
     if "%" in bare:
-        return _percentage
+        return percentage
     if padding := _PADDING.fullmatch(bare):
         return partial(_padded, min(len(padding[1]), 30), min(len(padding[2] or ""), 30))
     return Number.of
@@ -54,7 +54,7 @@ def _date(epoch: datetime, value: float) -> str:
     return str(moment).removesuffix(" 00:00:00")
 
 
-def _percentage(value: float) -> str:
+def percentage(value: float) -> str:
     return Number(f"{Decimal(repr(value)).scaleb(2):f}%")
 
 

@@ -1,4 +1,4 @@
-"""Streaming the cells of one worksheet."""
+"""Streaming the cells of one worksheet of an xlsx workbook."""
 
 import re
 from collections.abc import Iterator
@@ -9,18 +9,15 @@ from openpyxl.utils import column_index_from_string
 
 from stagesvc.files import bounds
 from stagesvc.files.escaping import unescape_xml
-from stagesvc.files.formats.cell_formats import CellFormats
-from stagesvc.files.formats.grid import Aggregate, Merged, Uncalculated
+from stagesvc.files.formats.grid import Aggregate, Uncalculated
+from stagesvc.files.formats.workbooks.cell_formats import CellFormats
+from stagesvc.files.formats.workbooks.formulas import Aggregates
+from stagesvc.files.formats.workbooks.sheets import SheetRow, shortened, with_merged
 
 _CHUNK = 262_144
 _DEEPEST = 64
-_LONGEST = 2_000
 _DIGITS = "0123456789"
 _MERGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})""")
-_REFERENCE = re.compile(
-    r"(?<![\w!:$.])\$?([A-Z]{1,3})\$?(\d+)(?::\$?([A-Z]{1,3})\$?(\d+))?(?![\w(])"
-)
-_TABLE_TOTAL = re.compile(r"SUBTOTAL\(\d+,\w*\[")
 
 
 @dataclass(frozen=True)
@@ -68,9 +65,7 @@ class _Parser:
         if tag not in ("v", "t", "f"):
             self.closed(tag)
         elif tag != "t" or self._open[-1] != "rPh":
-            text = self.texts.get(tag, "") + "".join(self._pieces)
-            # Far too long for a name or a number already, and every cell may refer to it.
-            self.texts[tag] = text if len(text) <= _LONGEST else text[:_LONGEST] + "…"
+            self.texts[tag] = shortened(self.texts.get(tag, "") + "".join(self._pieces))
 
     def opened(self, tag: str, attributes: dict[str, str]) -> None:
         """An element begins."""
@@ -111,7 +106,7 @@ class _SheetParser(_Parser):
         self._cell: dict[str, str] = {}
         self._formula: dict[str, str] = {}
         self._shared_aggregates: set[str] = set()
-        self._aggregates: set[tuple[int, int]] = set()
+        self._aggregates = Aggregates()
 
     def opened(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "c":
@@ -152,7 +147,8 @@ class _SheetParser(_Parser):
     def _formula_result(self) -> str:
         formula, stored = self.texts["f"], self.texts.get("v")
         shared = self._formula.get("si")
-        if self._sums_up(formula) if formula else shared in self._shared_aggregates:
+        is_copy = not formula and shared in self._shared_aggregates
+        if is_copy or self._aggregates.sums_up(formula, self._column, self._row):
             self._aggregates.add((self._column, self._row))
             if shared is not None:
                 self._shared_aggregates.add(shared)
@@ -163,44 +159,16 @@ class _SheetParser(_Parser):
             return Uncalculated("=" + formula)
         return self._content()
 
-    def _sums_up(self, formula: str) -> bool:
-        """Whether it draws on several cells of its own column, or on a cell that does."""
-        rows = set()
-        for letters, row, last_letters, last_row in _REFERENCE.findall(formula):
-            first = column_index_from_string(letters)
-            if first <= self._column <= column_index_from_string(last_letters or letters):
-                rows |= {int(row), int(last_row or row)}
-        return (
-            len(rows) > 1
-            or any((self._column, row) in self._aggregates for row in rows)
-            or bool(_TABLE_TOTAL.match(formula))
-        )
 
+def sheet_rows(xml: bytes, book: Book) -> Iterator[SheetRow]:
+    def filled_rows() -> Iterator[SheetRow]:
+        parser = _SheetParser(book)
+        for done in parser.parse(xml):
+            yield from ((*row, (done, len(xml))) for row in parser.finished)
+            parser.finished.clear()
 
-def sheet_rows(xml: bytes, book: Book) -> Iterator[tuple[int, list[str], bool, int]]:
-    """Each row that holds something: its number, its cells, whether hidden, and the bytes done."""
     merges = {
         (int(found[2]), column_index_from_string(found[1].decode())): int(found[3])
         for found in _MERGE.finditer(xml)
     }
-    covering: dict[int, tuple[int, Merged]] = {}
-    parser = _SheetParser(book)
-    cell_count = 0
-    for done in parser.parse(xml):
-        for number, filled, hidden in parser.finished:
-            if merges:
-                covering = {at: cover for at, cover in covering.items() if cover[0] >= number}
-                covered = {at: text for at, (_, text) in covering.items()}
-                for at, text in filled.items():
-                    if (number, at) in merges:
-                        covering[at] = (merges[number, at], Merged(text))
-                filled.update(covered)
-            width = max(filled)
-            cell_count += width
-            bounds.check(width, bounds.MAX_COLUMNS, "columns")
-            bounds.check(cell_count, bounds.MAX_CELLS, "cells")
-            cells = [""] * width
-            for at, text in filled.items():
-                cells[at - 1] = text
-            yield number, cells, hidden, done
-        parser.finished.clear()
+    return with_merged(filled_rows(), merges)
