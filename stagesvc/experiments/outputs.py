@@ -65,6 +65,7 @@ def sheet_file(sheet: RunSheet, format: TableFormat) -> bytes:
 def export_file(archive: Archive, format: ExportFormat) -> bytes:
     if format == "json":
         return documents.pretty(archive).encode() + b"\n"
+    from stagesvc.files.tables.details import detail_headers
     from stagesvc.files.writer import write_table
 
     layout = archive.protocol.plan.layout
@@ -80,9 +81,8 @@ def export_file(archive: Archive, format: ExportFormat) -> bytes:
         for each in replay.observations()
         if each.value is not None
     )
-    return write_table(
-        [*_header(layout, "id", "value", "note", SAMPLE_HEADER), *details], rows, format
-    )
+    own = _header(layout, "id", "value", "note", SAMPLE_HEADER)
+    return write_table([*own, *detail_headers(own, details)], rows, format)
 
 
 def table_file(rows: Sequence[TableRow], format: TableFormat) -> bytes:

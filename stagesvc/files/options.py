@@ -208,6 +208,17 @@ def check_keywords(keywords: ReadKeywords) -> ReadKeywords:
     return cast(ReadKeywords, given)
 
 
+def named_columns(keywords: ReadKeywords) -> list[tuple[str, str]]:
+    """Each column that a setting names, after that setting."""
+    keys = ("factor_columns", "columns", "group_column", "value_column", "sample_column")
+    given = [(key, keywords.get(key)) for key in keys if keywords.get(key)]
+    return [
+        (key, str(name))
+        for key, names in given
+        for name in (names if isinstance(names, list) else [names])
+    ]
+
+
 def _checked(key: str, value: object) -> object:
     setting = declared(ReadKeywords)[key]
     if setting.choices:

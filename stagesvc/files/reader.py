@@ -70,7 +70,7 @@ def read_dataset(
 
 def _dataset(scan: Scan, paired: bool, progress: Progress) -> Dataset:
     findings, grid = scan.findings, scan.grid
-    sample = sample_column(scan.profiles, scan.keywords)
+    sample = sample_column(scan, paired=paired)
     roles = _roles(scan, sample)
     form: Form = "long" if isinstance(roles, LongRoles) else "wide"
     if isinstance(roles, LongRoles):

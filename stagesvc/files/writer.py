@@ -4,21 +4,28 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from html import escape
 from itertools import chain
 from typing import Literal
 
+from stagesvc.errors import LimitError
 from stagesvc.files.escaping import escape_xml, guard
+from stagesvc.limits import MAX_FILE_BYTES
 
 CellValue = str | int | float | None
 
 _COLUMN_WIDTH = 16
+# The most XML that openpyxl puts around a number, a text and a row, and in the other parts.
+_NUMBER_BYTES, _TEXT_BYTES, _ROW_BYTES, _OTHER_BYTES = 35, 58, 23, 50_000
 
 
 def write_table(
     header: Sequence[str], rows: Iterable[Sequence[CellValue]], format: Literal["csv", "xlsx"]
 ) -> bytes:
     """The file's content. None is an empty cell."""
-    return _workbook(header, rows) if format == "xlsx" else _csv(header, rows)
+    if format == "xlsx":
+        return _workbook(header, _within_limit(header, rows))
+    return _csv(header, rows)
 
 
 def _csv(header: Sequence[str], rows: Iterable[Sequence[CellValue]]) -> bytes:
@@ -31,6 +38,29 @@ def _csv(header: Sequence[str], rows: Iterable[Sequence[CellValue]]) -> bytes:
     text = buffer.getvalue()
     # Without a byte-order mark Excel assumes the local code page; ASCII is safe in all of them.
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def _within_limit(
+    header: Sequence[str], rows: Iterable[Sequence[CellValue]]
+) -> list[Sequence[CellValue]]:
+    """The rows, if the workbook can be read again. Finding that out by writing takes a minute."""
+
+    @lru_cache(maxsize=4096, typed=True)
+    def size_of(entry: CellValue) -> int:
+        if not isinstance(entry, str):
+            return 0 if entry is None else _NUMBER_BYTES + len(repr(entry))
+        return _TEXT_BYTES + len(escape(escape_xml(entry)).encode("ascii", "xmlcharrefreplace"))
+
+    kept, size = [], _OTHER_BYTES + sum(map(size_of, header))
+    for row in rows:
+        size += _ROW_BYTES + sum(map(size_of, row))
+        if size > MAX_FILE_BYTES:
+            raise LimitError(
+                f"An xlsx workbook of more than about {round(len(kept), -2):,} such rows is too "
+                "large for stagesvc to read again. Write CSV instead."
+            )
+        kept.append(row)
+    return kept
 
 
 def _workbook(header: Sequence[str], rows: Iterable[Sequence[CellValue]]) -> bytes:

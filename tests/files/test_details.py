@@ -92,3 +92,26 @@ def test_a_wide_file_is_paired_by_row():
 def test_what_cannot_be_paired(extra, column, words):
     with pytest.raises(FileError, match=words):
         paired(WAFERS + extra, sample_column=column, group_column="probe").paired_samples()
+
+
+@pytest.mark.parametrize("groups", [None, {"group": ["A", "B"]}])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Sample,probe,mass\nx,A,1.5\nx,B,2.5\ny,B,4.5\ny,A,3.5\n",
+        "probe,sample,mass\nA,7,1.5\nB,7,2.5\nB,8,4.5\nA,8,3.5\n",
+        "sample,A,B\nx,1.5,2.5\ny,3.5,4.5\n",
+    ],
+)
+def test_a_column_headed_sample_pairs_the_values(text, groups):
+    dataset = read_dataset(text.encode(), {}, factors=groups, paired=True)
+    assert dataset.reading.sample_column.lower() == "sample"
+    assert in_step(dataset) == {"A": [1.5, 3.5], "B": [2.5, 4.5]}
+
+
+def test_a_column_headed_sample_may_have_another_role():
+    assert list(in_step(paired("Sample,A,B\n1.5,2.5,2\n0.5,4.5,4\n"))) == ["Sample", "A", "B"]
+    text = "sample,wafer,mass\nA,x,1.5\nB,x,2.5\nB,y,4.5\nA,y,3.5\n"
+    for keywords, factors in [({"group_column": "1"}, None), ({}, {"group": ["A", "B"]})]:
+        with pytest.raises(FileError, match="from 'wafer' with `sample_column`"):
+            read_dataset(text.encode(), keywords, factors=factors, paired=True)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from stagesvc.errors import InputError
 from stagesvc.files.writer import write_table
 from stagesvc.names import fold, is_printable, tidy
-from tests.files.helpers import LONG, WIDE, plain, read, samples
+from tests.files.helpers import LONG, WIDE, left_out, plain, read, samples
 
 AWKWARD = ["=1", "'=1", "007", "7", "NA", "Total", "value", "stage", "run", "# a", "mg", "a;b;c"]
 labels = st.sampled_from(AWKWARD) | st.text(min_size=1, max_size=6).map(tidy).filter(
@@ -60,9 +60,17 @@ def test_a_file_is_read_rightly_or_a_setting_is_named(columns, marks, encoding, 
     try:
         dataset = read(content, groups)
     except InputError as error:
-        assert error.field in ("decimal", "summary_rows", "form", "columns")
+        assert error.field in ("decimal", "form", "columns")
     else:
-        assert plain(dataset) == expected or dataset.reading.left_out
+        # The values may truly end in their own mean. Nothing else may differ, and it must be told.
+        gone = set(left_out(dataset).get("summary row", ()))
+        assert set(left_out(dataset)) <= {"summary row"}
+        if gone:
+            assert wide and any("`summary_rows='keep'`" in note for note in dataset.reading.notes)
+            assert gone == set(range(min(gone), len(rows) + 1))
+        assert plain(dataset) == {
+            name: column[: min(gone) - 2] if gone else column for name, column in expected.items()
+        }
     form = {"columns": list(expected)} if wide else {}
     assert samples(content, groups, decimal=marks[1], summary_rows="keep", **form) == expected
 

@@ -4,12 +4,14 @@ import csv
 import io
 import os
 import sys
+import zipfile
 from pathlib import Path
 
 import pytest
 from openpyxl import load_workbook
 
-from stagesvc.errors import FileError, TooLargeError
+from stagesvc.errors import FileError, LimitError, TooLargeError
+from stagesvc.files import writer
 from stagesvc.files.disk import load, save
 from stagesvc.files.number_tables import read_records
 from stagesvc.files.writer import write_table
@@ -104,3 +106,17 @@ def test_records_as_people_save_them():
     for text, words in [(b"n0,x\n1,2", "no column 'power'"), (b"n0,power\n1,", "missing in row 2")]:
         with pytest.raises(FileError, match=words):
             read_records(text, ["n0", "power"])
+
+
+@pytest.mark.parametrize("label", ["A", "<é & 字>"])
+def test_a_workbook_is_written_only_if_it_can_be_read(label, monkeypatch):
+    def written(count):
+        rows = [(n, label, 1, n / 7) for n in range(count)]
+        return write_table(["id", "group", "stage", "value"], rows, "xlsx")
+
+    with zipfile.ZipFile(io.BytesIO(written(3_000))) as archive:
+        size = sum(part.file_size for part in archive.infolist())
+    monkeypatch.setattr(writer, "MAX_FILE_BYTES", size - 1)
+    with pytest.raises(LimitError, match="Write CSV"):
+        written(3_000)
+    assert written(2_000)

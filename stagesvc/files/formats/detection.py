@@ -67,8 +67,7 @@ def open_grid(
 
 def _workbook_format(content: bytes) -> Format | None:
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        is_ods = b"META-INF/manifest.xml" in content and b"_rels/.rels" not in content
-        return "ods" if is_ods else "xlsx"
+        return "ods" if b"mimetype" in content and b"_rels/.rels" not in content else "xlsx"
     return "xls" if content.startswith(b"\xd0\xcf\x11\xe0") else None
 
 

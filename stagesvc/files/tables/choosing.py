@@ -6,15 +6,13 @@ from stagesvc.errors import FileError
 from stagesvc.files.findings import Findings, named
 from stagesvc.files.formats.grid import Grid
 from stagesvc.files.formats.reshaping import Area, cropped, edited
-from stagesvc.files.options import ALL_TABLES, ReadKeywords
+from stagesvc.files.options import ALL_TABLES, ReadKeywords, named_columns
 from stagesvc.files.tables.labels import Labels
 from stagesvc.files.tables.scan import Scan, head_of, start_scan
 from stagesvc.files.tables.shape.areas import blocks_of, figures_among, stacked_tables
 from stagesvc.files.tables.shape.profiles import Profile
 from stagesvc.names import counted, listing
 from stagesvc.progress import silent
-
-_NAMES_COLUMNS = ("columns", "value_column", "group_column", "factor_columns", "sample_column")
 
 
 def chosen_table(
@@ -60,7 +58,7 @@ def _glance(grid: Grid, keywords: ReadKeywords, labels: Labels) -> Scan | None:
 
 def _across(grid: Grid, scan: Scan, wanted: str | None, findings: Findings) -> Grid:
     blocks = blocks_of(scan.profiles)
-    are_named = any(key in scan.keywords for key in _NAMES_COLUMNS)
+    are_named = bool(named_columns(scan.keywords))
     figures = figures_among(blocks, scan.labels) if len(blocks) > 1 and not are_named else []
     if aside := {column.index for block in figures for column in block}:
         findings.note(

@@ -10,20 +10,41 @@ from stagesvc.errors import FileError, InputError
 from stagesvc.files.dataset import SAMPLE_HEADER, Column
 from stagesvc.files.findings import Findings
 from stagesvc.files.formats.grid import Aggregate, Grid, GridRow, Nested, Uncalculated
-from stagesvc.files.options import ReadKeywords
-from stagesvc.files.tables.shape.profiles import Profile, called, pick, titles
+from stagesvc.files.options import named_columns
+from stagesvc.files.tables.scan import Scan
+from stagesvc.files.tables.shape.profiles import Profile, called, pick, title_of, titles
+from stagesvc.files.tables.vocabulary import header_key
 from stagesvc.limits import MAX_DETAIL_LENGTH, MAX_DETAILS, MAX_FILE_BYTES
 from stagesvc.names import clean_name, is_printable, quoted, tidy
 
 # A wide row's details are stored with each of its values, so a small file could fill a database.
 _MOST_TEXT = 2 * MAX_FILE_BYTES
+_MARK = "detail: "
 
 
-def sample_column(profiles: Sequence[Profile], keywords: ReadKeywords) -> Profile | None:
-    """Any but our own column must be named, since many files count their runs from 1 each day."""
+def sample_column(scan: Scan, *, paired: bool) -> Profile | None:
+    """Unless values are paired, only our own serves unasked: many files count from 1 each day."""
+    profiles, keywords = scan.profiles, scan.keywords
     if (wanted := keywords.get("sample_column")) is not None:
         return pick(profiles, wanted, "sample_column")
-    return next(iter(called(profiles, {SAMPLE_HEADER})), None)
+    if ours := called(profiles, {SAMPLE_HEADER}):
+        return ours[0]
+    if not paired or len(profiles) < 3 or len(found := called(profiles, {"sample"})) != 1:
+        return None
+    column, labels = found[0], scan.labels
+    has_role = any(pick(profiles, name, key) is column for key, name in named_columns(keywords))
+    is_group = any(map(labels.is_group, [column.header, *column.texts]))
+    is_id = column.is_serial or any(each.is_text and each.repeats for each in profiles)
+    return column if is_id and not (has_role or is_group) else None
+
+
+def detail_headers(own: Sequence[str], details: Iterable[str]) -> list[str]:
+    """For an export: a detail's name, marked if it could be taken for one of the `own` columns."""
+    taken = set(map(header_key, own))
+    return [
+        _MARK + name if header_key(name) in taken or name.startswith(_MARK) else name
+        for name in details
+    ]
 
 
 def unpaired(others: Sequence[Profile]) -> FileError:
@@ -35,12 +56,17 @@ def unpaired(others: Sequence[Profile]) -> FileError:
     )
 
 
-def _without_our_own(others: Sequence[Profile], sample: Profile | None) -> Sequence[Profile]:
-    """A run sheet's or an export's row numbers and marks say nothing of a measurement."""
+def _by_name(others: Sequence[Profile], sample: Profile | None) -> dict[Profile, str]:
+    """Each detail's name. A run sheet's or an export's row numbers and marks are no details."""
     if sample is None or sample.name != SAMPLE_HEADER or not others or others[0].index:
-        return others
-    ours = {"run": ["run"], "id": ["id", "note"]}.get(others[0].name, [])
-    return [column for column in others if column.name not in ours]
+        return {column: column.title for column in others}
+    first = others[0].name.removeprefix("row ")
+    ours = {"run": ["run"], "id": ["id", "note", "row note"]}.get(first)
+    return {
+        column: title_of(column.name.removeprefix(_MARK), column.index)
+        for column in others
+        if not (ours and (column.index == 0 or column.name in ours))
+    }
 
 
 class Details:
@@ -50,10 +76,11 @@ class Details:
         self, grid: Grid, sample: Profile | None, others: Sequence[Profile], findings: Findings
     ) -> None:
         self._grid, self._sample, self._findings = grid, sample, findings
-        others = _without_our_own(others, sample)
-        by_title = {each.title: each for each in reversed(others)}
-        self.kept = [each for each in others if by_title[each.title] is each][:MAX_DETAILS]
-        if lost := [each for each in others if each not in self.kept]:
+        self._names = _by_name(others, sample)
+        first = {name: each for each, name in reversed(self._names.items())}
+        self.kept = [each for each, name in self._names.items() if first[name] is each]
+        del self.kept[MAX_DETAILS:]
+        if lost := [each for each in self._names if each not in self.kept]:
             findings.note(
                 f"The text in {titles(lost)} was not kept: a value can have {MAX_DETAILS} details, "
                 "each under a name of its own."
@@ -100,7 +127,7 @@ class Details:
                 continue
             room -= size
             for found, part in zip(details, parts, strict=True):
-                found[source.title] = part
+                found[self._names[source]] = part
         joined = tuple(
             replace(column, samples=self._ids(column, each, paired), details=found or None)
             for column, each, found in zip(columns, places, details, strict=True)

@@ -36,6 +36,20 @@ def test_samples_and_details_come_in_every_way_and_go_out_in_tables(service, nam
         assert not any(cell.startswith("=") for row in csv.reader(table) for cell in row)
 
 
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+@pytest.mark.parametrize("factor", ["group", "id", "note"])
+def test_details_named_like_an_exports_own_columns_come_back(lab, tmp_path, factor, ending):
+    names = ["id", "Group", "stage", "Value (mg)", "value", "note", "row id", "stagesvc sample"]
+    details = {key: f"text {at}" for at, key in enumerate([*names, "detail: x", "run"])}
+    design = PLAIN | {"groups": None, "factors": {factor: ["A", "B"]}}
+    for name in ("first", "copy"):
+        lab.create(name, **design)
+    lab.log("first", "A", 1.5, sample="s1", details=details)
+    lab.export("first", tmp_path / f"out.{ending}")
+    lab.import_file("copy", tmp_path / f"out.{ending}")
+    assert labels(lab, "copy") == [("s1", details)]
+
+
 @pytest.mark.parametrize(
     ("extra", "error"),
     [

@@ -29,7 +29,7 @@ _REFERENCE = re.compile(r"\[(?:\.([^]:]+)(?:(:)\.([^]]+))?|[^][]*)\]")
 def ods_sheets(content: bytes) -> dict[str, Sheet]:
     xml = Parts(content).read("content.xml")
     bounds.check(xml.count(b"<"), _MOST_TAGS, "cells and styles")
-    sheets, table, hiding_styles, cell_count = {}, _Table(), set(), 0
+    sheets, table, hiding_styles, cell_count = {}, _FoldedSheet(), set(), 0
     for _, element in iterparse(io.BytesIO(xml), forbid_dtd=True):
         if element.tag == _TABLE + "table-row":
             bounds.check(cell_count := cell_count + table.add(element), bounds.MAX_CELLS, "cells")
@@ -37,7 +37,7 @@ def ods_sheets(content: bytes) -> dict[str, Sheet]:
         elif element.tag == _TABLE + "table":
             is_visible = element.get(_TABLE + "style-name") not in hiding_styles
             rows = partial(_rows, table)
-            sheets[element.attrib[_TABLE + "name"]], table = Sheet(rows, is_visible), _Table()
+            sheets[element.attrib[_TABLE + "name"]], table = Sheet(rows, is_visible), _FoldedSheet()
         elif element.tag == _STYLE + "style" and any(
             each.get(_TABLE + "display") == "false" for each in element
         ):
@@ -45,7 +45,7 @@ def ods_sheets(content: bytes) -> dict[str, Sheet]:
     return sheets
 
 
-class _Table:
+class _FoldedSheet:
     def __init__(self) -> None:
         self.rows: list[tuple[range, list[tuple[range, str]], bool]] = []
         """Repeated rows and cells stay folded, so a small file takes little memory."""
@@ -92,7 +92,7 @@ def _count(element: Element, name: str) -> int:
     return max(1, int(element.get(f"{_TABLE}number-{name}", 1)))
 
 
-def _rows(table: _Table) -> Iterator[SheetRow]:
+def _rows(table: _FoldedSheet) -> Iterator[SheetRow]:
     unfolded = (
         (number, {at: text for columns, text in cells for at in columns}, hidden, (0, 1))
         for numbers, cells, hidden in table.rows

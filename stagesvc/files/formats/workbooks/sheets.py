@@ -96,7 +96,11 @@ class Parts:
     def __init__(self, content: bytes) -> None:
         bounds.check(content.count(b"PK\x01\x02"), _MOST_PARTS, "parts")
         self._archive = zipfile.ZipFile(io.BytesIO(content))
-        self.names = self._archive.namelist()
+        if {"_rels/.rels", "content.xml"}.isdisjoint(self._archive.namelist()):
+            raise FileError(
+                "The file is a zip archive, but no xlsx or ods workbook. Unpack it, or save the "
+                "data as xlsx or CSV."
+            )
         size = sum(part.file_size for part in self._archive.infolist())
         check_size(size, subject="Unpacked, the workbook is")
 

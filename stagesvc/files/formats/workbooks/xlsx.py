@@ -32,11 +32,6 @@ def xlsx_sheets(content: bytes) -> dict[str, Sheet]:
 class _Package:
     def __init__(self, archive: Parts) -> None:
         self.read = lru_cache(maxsize=1)(archive.read)
-        if "_rels/.rels" not in archive.names:
-            raise FileError(
-                "The file is a zip archive, but no xlsx or ods workbook. Unpack it, or save the "
-                "data as xlsx or CSV."
-            )
         main = dict(self._links("").values())["officeDocument"]
         root, links = self._tree(main), self._links(main)
         parts = dict(links.values())

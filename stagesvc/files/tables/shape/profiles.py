@@ -29,8 +29,7 @@ class Profile:
         self.index, self.header, self.name, self.by_row = index, header, name, by_row
         self._table = table
         self.key = vocabulary.header_key(name)
-        shown = name[:MAX_NAME_LENGTH]
-        self.title = (shown if is_printable(shown) else ascii(shown)) or f"column {index + 1}"
+        self.title = title_of(name, index)
         filled = [cell for cell in by_row if visible(cell)]
         plain = [c for c in filled if not (vocabulary.summary_word(c) or isinstance(c, Aggregate))]
         self.numbers = [value for value in map(rough_number, plain) if value is not None]
@@ -193,6 +192,11 @@ def pick(profiles: Sequence[Profile], wanted: str, field: str) -> Profile:
         f"Its columns are {titles(profiles)}.",
         field=field,
     )
+
+
+def title_of(name: str, index: int) -> str:
+    shown = name[:MAX_NAME_LENGTH]
+    return (shown if is_printable(shown) else ascii(shown)) or f"column {index + 1}"
 
 
 def titles(profiles: Sequence[Profile]) -> str:
