@@ -7,6 +7,7 @@ from importlib.resources import files
 import pytest
 from scipy import stats
 
+from tests.files.awkward import WAYS_ON, as_typed, awkward
 from tests.solvents import GROUPS, STAGE_ONE, rows
 from tests.web.reading import ODD_NAMES, visit
 
@@ -125,3 +126,10 @@ def test_names_and_details_stay_text(client):
 def test_pairing_that_was_not_declared_is_pointed_out_once(read):
     page = read.send(action="answer", question="differ", test="welch")
     assert read.text.count("move together") == page.text.count("move together") == 1
+
+
+@pytest.mark.parametrize(("name", "setting", "expected"), WAYS_ON)
+def test_an_odd_layout_is_read_with_its_field(client, name, setting, expected):
+    refused = visit(client, "/analyze").send(files={"file": (name, awkward(name))})
+    count = sum(map(len, expected.values()))
+    assert f"{count} values in {len(expected)} groups" in refused.send(**as_typed(setting)).text

@@ -6,6 +6,7 @@ import pytest
 
 from stagesvc.files.options import ReadKeywords
 from stagesvc.reports.templating import address
+from tests.files.awkward import WAYS_ON, as_typed, awkward
 from tests.solvents import STAGE_ONE, STAGE_TWO, rows
 from tests.web.reading import visit
 
@@ -244,3 +245,11 @@ def test_a_paired_study_is_entered_sample_by_sample(site, client, name):
 def test_the_import_page_offers_every_setting_of_the_reader(client, study):
     page = visit(client, address(study, "upload"))
     assert {each.get("name") for _, each in page.elements} >= ReadKeywords.__annotations__.keys()
+
+
+@pytest.mark.parametrize(("file", "setting", "expected"), WAYS_ON)
+def test_an_odd_layout_is_imported_with_its_field(site, client, study, file, setting, expected):
+    study = site.lab.create(f"{study} odd", groups=list(expected), n0=4, within=1).name
+    upload(client, study, awkward(file), file).send(**as_typed(setting)).send(action="import")
+    stored = site.lab.observations(study).observations
+    assert {g: [each.value for each in stored if each.group == g] for g in expected} == expected

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from stagesvc import ConflictError, FileError, InputError, connect
 from tests import solvents
+from tests.files.awkward import WAYS_ON, awkward
 
 DESIGN = {"groups": ["A", "B"], "n0": 3, "delta": 0.5, "delta_star": 2, "z": 0.3}
 A, B = [1.25, 2.5, 3.75, 4.1, 5.2], [10.1, 11.3, 12.7, 13.9, 14.2]
@@ -270,3 +271,11 @@ def test_syncing_a_sheet_day_by_day_stores_each_value_once(tmp_path_factory, row
             lab.import_file("daily", sheet(*columns), filename="sheet.csv", sync=True)
             expected = [sorted(each for each in column if each is not None) for column in columns]
             assert list(map(sorted, stored(lab, "daily"))) == expected
+
+
+@pytest.mark.parametrize(("file", "setting", "expected"), WAYS_ON)
+def test_an_odd_layout_is_imported_with_its_setting(service, name, file, setting, expected):
+    service.create(name, **DESIGN | {"groups": list(expected)})
+    service.import_file(name, awkward(file), **setting)
+    found = service.observations(name).observations
+    assert {g: [each.value for each in found if each.group == g] for g in expected} == expected

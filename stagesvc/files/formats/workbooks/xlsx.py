@@ -11,7 +11,6 @@ from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import fromstring
 
-from stagesvc.errors import FileError
 from stagesvc.files import bounds
 from stagesvc.files.escaping import unescape_xml
 from stagesvc.files.formats.workbooks.cell_formats import CellFormats

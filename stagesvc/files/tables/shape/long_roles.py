@@ -80,7 +80,7 @@ def _label_columns(clues: Clues, columns: list[Profile], written: list[Profile])
                 field="form",
             )
         return []
-    if holding := texts or [column for column in holding if column in clues.useful] or holding:
+    if holding := texts or [column for column in holding if not column.may_be_serial] or holding:
         return [_one(clues, holding, "group", guessed=True)]
     labels = _by_structure(clues, columns, is_long or (bool(factors) and clues.is_unnamed))
     if len(factors) < 2 or not (labels or any(found)):
@@ -113,11 +113,11 @@ def _by_structure(clues: Clues, columns: list[Profile], is_long: bool) -> list[P
     """Text names the groups. Numbers do only under a header that says so, or beside 'value'."""
     values = [column for column in called(columns, words.VALUE) if column.may_be_values]
     rest = [column for column in columns if column.cells and column not in values]
-    useful = [column for column in rest if column in clues.useful]
+    useful = [column for column in rest if column in clues.useful and not column.may_be_serial]
     texts = [c for c in useful if c.is_text and (c.repeats or not c.may_be_values)]
     numeric = [column for column in useful if column not in texts]
     coded = [column for column in numeric if column.is_coded]
-    has_role = [] if called(numeric, words.CONTROL) else called(numeric, _MAY_BE_GROUPS)
+    has_role = [] if called(numeric, words.CONTROL) else called(numeric, words.GROUP_LIKE)
     has_role = [
         c
         for c in has_role
@@ -134,6 +134,7 @@ def _by_structure(clues: Clues, columns: list[Profile], is_long: bool) -> list[P
         return []
     books = [c for c in rest if c not in useful and len(c.cells) > len(c.by_row) * 0.6]
     books = [c for c in books if len(c.counts) > 1 and (c.repeats if c.is_text else c.is_coded)]
+    is_numbered = any(words.have_stems(column.texts) for column in rest)
     found = (
         [*called(texts, words.GROUP_LIKE), *has_role]
         or [
@@ -145,9 +146,8 @@ def _by_structure(clues: Clues, columns: list[Profile], is_long: bool) -> list[P
         or called(books, _MAY_BE_GROUPS)
         or [column for column in books if column.is_text]
         or texts
-        or (numeric or books or called(rest, {words.STAGE}) if is_long else [])
+        or (numeric or books or called(rest, {words.STAGE}) if is_long and not is_numbered else [])
     )
-    is_numbered = any(words.have_stems(column.texts) for column in rest)
     if not found and (is_long or is_numbered):
         raise FileError(
             f"No column names the groups; the columns are {titles(clues.columns)}."
@@ -162,9 +162,10 @@ def _value_column(clues: Clues, columns: list[Profile]) -> Profile:
     if by_name := exact or called(columns, words.VALUE):
         return _one(clues, by_name, "value")
     useful = [c for c in columns if c in clues.useful and not words.is_bookkeeping(c.key)]
-    useful = [c for c in useful if c.name and not (c.rises and c.key in words.TIMES)] or useful
+    labelling = [c for c in useful if c.may_be_serial or (c.is_text and words.may_name_rows(c.key))]
+    useful = [c for c in useful if c.name and c not in labelling] or useful
     numeric = [c for c in columns if c.numbers and not c.is_text and c.key != words.STAGE]
-    numeric = [column for column in numeric if len(columns) == 1 or not column.counts_rows]
+    numeric = [column for column in numeric if len(columns) == 1 or column.steps != {1}]
     if not (found := [column for column in useful if column.may_be_values] or numeric or useful):
         raise FileError(
             "No column holds the values. Call it 'value', or name it with `value_column`.",

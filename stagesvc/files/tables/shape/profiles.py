@@ -1,9 +1,10 @@
 """What the top of each column looks like."""
 
+import math
 from collections import Counter
 from collections.abc import Collection, Sequence
 from functools import cached_property
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, takewhile
 
 from stagesvc.errors import FileError
 from stagesvc.files.findings import named
@@ -15,11 +16,9 @@ from stagesvc.files.tables.shape.header import Header
 from stagesvc.limits import MAX_NAME_LENGTH
 from stagesvc.names import did_you_mean, fold, is_printable, match, quoted
 
-# From so many rows on, coarse measurements hardly ever fall by chance into...
-_RISING = 7  # a rising order
-_SOME_BLOCKS = 6  # blocks or cycles of 1, 2, 3 or of round doses
-_ANY_BLOCKS = 20  # blocks or cycles of any numbers
-_ONE_BLOCK = 500
+# Points on the scale of `Profile.evidence`.
+_POSSIBLE, _LIKELY, SURE = 2, 3.2, 4
+_MANY = 20
 
 
 class Profile:
@@ -31,6 +30,7 @@ class Profile:
         self.key = vocabulary.header_key(name)
         self.title = title_of(name, index)
         filled = [cell for cell in by_row if visible(cell)]
+        self._filled = len(filled)
         plain = [c for c in filled if not (vocabulary.summary_word(c) or isinstance(c, Aggregate))]
         self.numbers = [value for value in map(rough_number, plain) if value is not None]
         are_names = len(filled) == len(by_row) or len(filled) - len(plain) > len(by_row) / 2
@@ -45,7 +45,6 @@ class Profile:
         self.repeats = len(self.counts) < len(self.cells)
         self.steps = {round(b - a, 9) for a, b in pairwise(self.numbers)}
         self.rises = min(self.steps, default=1) > 0
-        self.is_shuffled = sorted(self.numbers) == list(range(1, len(self.numbers) + 1))
 
     @cached_property
     def may_be_values(self) -> bool:
@@ -70,59 +69,54 @@ class Profile:
         )
 
     @cached_property
-    def is_alike(self) -> bool:
-        """Whether its numbers could pass for another column's."""
-        low, high = min(self.numbers), max(self.numbers)
-        return not self.stands_out and any(
-            low <= max(peer.numbers) and min(peer.numbers) <= high for peer in self.peers
+    def evidence(self) -> float:
+        """That its numbers label the rows: about a point for each factor of ten in the odds."""
+        numbers, counts = self.numbers, Counter(self.numbers)
+        size, levels, kinds = len(numbers), sorted(counts), len(counts)
+        if self.is_text or kinds < 2 or self._filled < len(self.by_row) * 0.75 - 1:
+            return 0
+        runs = [len(list(run)) for _, run in groupby(numbers)]
+        is_balanced = len(set(counts.values())) == 1
+        in_blocks = min(runs[:-1]) > 1 and len(runs) in (kinds, 2 * kinds)
+        in_cycles = kinds <= size / 2 and numbers[kinds:] == numbers[:-kinds]
+        is_planned = (self.rises and size > 2) or (
+            (in_blocks or in_cycles) and (is_balanced or numbers[0] == 1 or size >= _MANY)
+        )
+        steps = {round(b - a, 9) for a, b in pairwise(levels)}
+        is_even = len(steps) == 1 and (levels[0] == 0 or {levels[0]} == steps == {1})
+        is_numbered = is_even or all(level % 5 == 0 for level in levels)
+        if not (is_planned or (is_numbered and is_balanced) or self.stands_out):
+            return 0
+        orders = math.lgamma(size + 1) - sum(math.lgamma(n + 1) for n in counts.values())
+        orders -= math.lgamma(kinds + 1) * (list(counts) != levels)
+        doubtful = [p for p in self._table if p.numbers and p.key in vocabulary.SERIAL_LIKE]
+        is_last = not any(p.numbers for p in self._table if p.index > self.index)
+        return (
+            is_planned * orders / math.log(10 if is_balanced else 100)
+            + is_numbered * max(1, 0.4 * kinds)
+            + (doubtful == [self]) * (0.5 + (is_numbered and is_balanced))
+            - (len(doubtful) > 2)
+            + self.stands_out * 3
+            + all(max(p.numbers) < levels[0] or levels[-1] < min(p.numbers) for p in self.peers)
+            + (1 if self._leads else 0 if is_last else -2)
         )
 
     @cached_property
-    def _is_full(self) -> bool:
-        """Whether it is about as long as the others, as labels and row numbers must be."""
-        return all(len(self.cells) >= len(peer.cells) * 0.75 - 1 for peer in self.peers)
+    def _leads(self) -> bool:
+        before = takewhile(lambda each: each is not self, self._table)
+        return all(each.is_text or each.is_serial or not each.cells for each in before)
 
     @cached_property
     def is_coded(self) -> bool:
-        """Whether its numbers recur as a group's number or dose would, and beyond chance."""
-        size, sizes, kinds = len(self.cells), sorted(self.counts.values()), len(self.counts)
-        if self.is_text or not self._is_full:
-            return False
-        if not 1 < kinds <= size * 2 / 3:
-            return kinds == 1 and size >= _ONE_BLOCK
-        runs = [len(list(run)) for _, run in groupby(self.cells)]
-        in_blocks = min(runs[:-1]) > 1 and len(runs) <= 2 * kinds
-        is_planned = in_blocks or self.cells[kinds:] == self.cells[:-kinds]
-        if self.stands_out:
-            return is_planned or (sizes[1] > 1 and kinds <= size / 2)
-        levels, from_one = list(dict.fromkeys(self.numbers)), list(range(1, kinds + 1))
-        is_balanced = self.is_whole and sizes[0] == sizes[-1]
-        if is_planned and size >= _ANY_BLOCKS:
-            return sizes[0] > 4 or kinds > 3
-        if (
-            size < _SOME_BLOCKS
-            or not self.peers
-            or (self.peers[1:] and self.peers[0].index < self.index)
-        ):
-            return False
-        if not is_planned:
-            return is_balanced and sorted(levels) == from_one and not self.is_alike
-        are_doses = all(level % 5 == 0 for level in levels)
-        return (levels == from_one and sizes[0] * kinds >= _SOME_BLOCKS) or (
-            is_balanced and (are_doses or size > _SOME_BLOCKS + 2 or not self.is_alike)
-        )
+        """Whether its numbers recur as a group's number or dose would."""
+        sizes = sorted(self.counts.values())
+        recur = len(sizes) <= sum(sizes) * 2 / 3 and sum(size == 1 for size in sizes) < 2
+        return recur and self.evidence > (_LIKELY if self.is_whole else SURE)
 
     @cached_property
-    def counts_rows(self) -> bool:
-        """Whether its numbers are those of rows or times, going by their order."""
-        size, first = len(self.numbers), self.numbers[0]
-        if not self.rises:
-            return self.is_shuffled and (size >= _SOME_BLOCKS or not self.is_alike)
-        if self.steps <= {1} and (first == 1 or (first == 0 and self.key in ("", "i", "index"))):
-            return True
-        is_even = len(self.steps) == 1 and size > 3 + (self.is_alike and first != 0)
-        is_even &= self.is_whole or first == 0 or size > 5
-        return is_even or size >= _RISING or (first in (0, 1) and not self.is_alike)
+    def may_be_serial(self) -> bool:
+        could_be = self.key in vocabulary.SERIAL_LIKE and (self.is_whole or self.rises)
+        return self.is_serial or (could_be and self.evidence > _POSSIBLE)
 
     @cached_property
     def is_serial(self) -> bool:
@@ -134,13 +128,11 @@ class Profile:
             if are_dates and not self.numbers:
                 return self.key not in vocabulary.GROUP | vocabulary.VALUE
             return is_named_so or (may_be and self.is_text and not self.repeats)
-        if len({peer.index < self.index for peer in self.peers}) == 2 and self.is_alike:
-            return False  # it stands among the groups, and is like them
         if not (may_be or (self.key in vocabulary.REMARK and not self.texts and self.numbers[2:])):
-            return is_named_so and (self.is_whole or not (self.is_alike or self.repeats))
-        is_apart = self.stands_out and (is_named_so or not self.repeats)
-        is_label = bool(self.name and self.peers) and (is_apart or self.is_coded)
-        return is_label or (self.counts_rows and self._is_full)
+            return is_named_so
+        counts_up = self.steps <= {1} and self.numbers[0] in (1, self.key not in ("", "i", "index"))
+        could_be = self.rises or (self.is_whole and bool(self.peers))
+        return (counts_up and self._leads) or (could_be and self.evidence >= SURE - counts_up)
 
     def summary_word(self, cell: str) -> vocabulary.SummaryWord | None:
         """In a column that numbers the rows, any word at all may mark a summary."""

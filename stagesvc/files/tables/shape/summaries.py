@@ -47,11 +47,11 @@ class Figures:
         self.values = values
         self.of = cache(lambda statistic: _STATISTICS[statistic](values))
 
-    def gives(self, statistic: str, value: float, digit: float | None = None) -> bool:
-        """Whether the statistic rounds to the value; by default, to the value's own last digit."""
+    def gives(self, statistic: str, value: float) -> bool:
+        """Whether the statistic rounds to the value."""
         if len(self.values) < 2 or statistic not in _STATISTICS:
             return False
-        room = 0.501 * (digit or _last_digit(value))
+        room = 0.501 * _last_digit(value)
         return math.isclose(self.of(statistic), value, rel_tol=2e-14, abs_tol=room)
 
 
@@ -185,30 +185,26 @@ def _agreement(
     figures = [Figures(values[:-depth]) for values in samples]
     chance = (0.01 if is_set_apart else 1) * (1 if len(samples) > 1 else 100)
     finer = [
-        f
-        for f, values in zip(figures, samples, strict=True)
-        if _last_digit(values[-depth]) < _last_digit(*f.values[-20:])
+        len(values)
+        for values in samples
+        if _last_digit(values[-depth]) < _last_digit(*values[-20 - depth : -depth])
     ]
-    chance /= math.prod(len(f.values) + 1 for f in finer)  # that the last has the most digits
+    chance /= math.prod(finer)  # that the last has the most digits
     chance *= 1 if finer or min(map(len, samples)) > depth + 2 else 100
     names = []
     for at in range(-depth, 0):
-        row = [
-            (f, values[at], _last_digit(values[at], *f.values[-20:]))
-            for f, values in zip(figures, samples, strict=True)
-        ]
-        name = next((s for s in _UNLABELLED if all(f.gives(s, v, d) for f, v, d in row)), None)
+        row = [(each, values[at]) for each, values in zip(figures, samples, strict=True)]
+        name = next((s for s in _UNLABELLED if all(f.gives(s, v) for f, v in row)), None)
         if name is None or name in names:
             break
         names.append(name)
-        chance *= math.prod(_chance(f.values, v, d, *row[0][:2]) for f, v, d in row)
+        chance *= math.prod(_chance(f.values, v, *row[0]) for f, v in row)
     return (chance, _UNLABELLED[names[0]], len(names) == depth) if names else None
 
 
-def _chance(
-    values: Sequence[float], last: float, digit: float, first: Figures, first_last: float
-) -> float:
+def _chance(values: Sequence[float], last: float, first: Figures, first_last: float) -> float:
     """Roughly, that one more observation would round to this figure, given the first group's."""
+    digit = _last_digit(last)
     if values is not first.values and len(values) == len(first.values) > 2:
         differences = [a - b for a, b in zip(values, first.values, strict=True)]
         if _sd(differences) < _sd(values) / 2:  # the same samples, so they agree together

@@ -9,12 +9,11 @@ from stagesvc.files.tables import vocabulary as words
 from stagesvc.files.tables.labels import Key
 from stagesvc.files.tables.numerals import rough_number
 from stagesvc.files.tables.shape.clues import LONG_OR_WIDE, Clues, WideRoles
-from stagesvc.files.tables.shape.profiles import Profile, called, pick, titles
+from stagesvc.files.tables.shape.profiles import SURE, Profile, called, pick, titles
 from stagesvc.files.tables.shape.summaries import Figures
 from stagesvc.names import quoted
 
 _CHOOSE = "Name the columns that are groups with `columns`."
-_SURE_COUNT = 6
 
 
 def is_cross_table(clues: Clues) -> bool:
@@ -95,16 +94,14 @@ def _is_group(clues: Clues, column: Profile) -> bool:
         raise FileError(
             f"The column {title} may sum up each row, or be a group. {_CHOOSE}", field="columns"
         )
-    counts_up = column.steps == {1} and len(column.numbers) > 2 and column.is_whole
-    leads = words.may_name_rows(column.key) and column is clues.useful[0] and column.steps
-    is_time = column.key in words.TIMES and column.rises and len(column.peers) > 1
-    if (counts_up and (column.stands_out or len(column.numbers) >= _SURE_COUNT)) or (
-        leads and (is_time or column.stands_out or column.is_shuffled or counts_up)
-    ):
+    counts_up = column.steps == {1} and column.is_whole and len(column.numbers) > 2
+    if column.may_be_serial or (counts_up and column.evidence > SURE + 1):
         raise FileError(
             f"The column {title} may number the rows, or be a group. {_CHOOSE}", field="columns"
         )
-    if may_sum_up or (leads and (column.rises or not column.is_alike)):
+    may_be_ids = column.is_whole and not column.repeats
+    may_be_ids &= column in (clues.useful[0], clues.useful[-1])
+    if may_sum_up or (words.may_name_rows(column.key) and (may_be_ids or column.evidence)):
         clues.note(f"The column {title} was read as a group. To leave it out, give `columns`.")
     return True
 
