@@ -51,7 +51,8 @@ def _within_limit(
             return 0 if entry is None else _NUMBER_BYTES + len(repr(entry))
         return _TEXT_BYTES + len(escape(escape_xml(entry)).encode("ascii", "xmlcharrefreplace"))
 
-    kept, size = [], _OTHER_BYTES + sum(map(size_of, header))
+    kept: list[Sequence[CellValue]] = []
+    size = _OTHER_BYTES + sum(map(size_of, header))
     for row in rows:
         size += _ROW_BYTES + sum(map(size_of, row))
         if size > MAX_FILE_BYTES:

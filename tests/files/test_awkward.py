@@ -104,7 +104,7 @@ def test_a_repeated_code_is_read_with_a_warning():
         ("3 1 4 2", "left out"),
         ("151 148 160 155", "warned"),
         ("148 151 155 160", "asked"),
-        ("4 2 4 3", "silent"),
+        ("4 2 4 3", "warned"),
     ],
 )
 def test_what_a_first_column_called_run_is_taken_for(first, outcome):
@@ -115,4 +115,25 @@ def test_what_a_first_column_called_run_is_taken_for(first, outcome):
         return
     dataset = read(text)
     assert ("Run" in plain(dataset)) == (outcome != "left out")
-    assert bool(dataset.reading.notes) == (outcome != "silent")
+    assert "`columns`" in dataset.reading.notes[0]
+
+
+def test_group_numbers_are_suspected_when_the_top_of_the_file_has_only_one():
+    rows = "".join(f"{1 + at // 1_200},{at % 7}\n" for at in range(2_400))
+    assert "'machine' may name each row's group" in refusal("machine,faults\n" + rows)
+
+
+@pytest.mark.parametrize("header", ["Treatment,Yield", "Dose,Response", "Batch,Weight"])
+def test_headers_that_name_roles_make_whole_numbers_long_form(header):
+    expected = {"2": [5, 3, 4], "1": [4, 2]}
+    assert samples(header + "\n2,5\n1,4\n2,3\n2,4\n1,2\n") == expected
+
+
+def test_a_first_column_that_may_name_the_groups_is_pointed_out():
+    (note,) = read("Treatment,Faults\n2,5\n1,4\n2,3\n2,4\n1,2\n").reading.notes
+    assert "'Treatment' names each row's group, give `group_column`" in note
+
+
+def test_a_mean_typed_with_fewer_digits_than_the_data_is_seen():
+    dataset = read("A,B\n3.6415,7.5988\n3.7530,7.0286\n3.8517,7.1019\n3.75,7.24\n")
+    assert "each group ends in the mean" in dataset.reading.notes[0]

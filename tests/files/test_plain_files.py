@@ -5,11 +5,17 @@ import pytest
 from tests.files.plain_files import CLASSES, outcomes
 
 
-@pytest.mark.parametrize("count", [250, pytest.param(3_000, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("kind", CLASSES, ids=", ".join)
-def test_plain_files_are_never_misread_and_hardly_ever_refused(kind, count):
-    found = Counter(outcome for _, outcome in outcomes(kind, count))
+def test_a_few_of_each_class():
+    found = Counter(outcome for kind in CLASSES for _, outcome in outcomes(kind, 200))
     assert found["misread"] == 0
-    assert found["refused"] < 0.005 * count
+    assert found["refused"] < 0.005 * found.total()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", CLASSES, ids=", ".join)
+def test_no_class_is_misread_or_often_refused(kind):
+    found = Counter(outcome for _, outcome in outcomes(kind, 3_000))
+    assert found["misread"] == 0
+    assert found["refused"] < 0.005 * found.total()
     if "ordinary" in kind:
-        assert found["warned"] < 0.04 * count
+        assert found["warned"] < 0.025 * found.total()

@@ -18,6 +18,7 @@ GROUP = _words("group, groups, grp, group name, group id, gruppe, groupe, grupo,
 GROUP_LIKE = _words("treatment, condition, arm, variant, category, factor, level, label, variable")
 VALUE = _words("value, values, wert, messwert, valeur, valor, valore, waarde")
 VALUE_LIKE = _words("measurement, result, response, outcome, score")
+MEASURES = VALUE_LIKE | _words("yield, weight, mass, length, height, diameter, rating, signal")
 CONTROL = _words("control, ctrl, placebo, baseline, untreated, reference, vehicle, blank, wt")
 STAGE = "stage"
 SERIAL = _words(

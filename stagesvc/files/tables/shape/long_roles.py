@@ -10,7 +10,7 @@ from stagesvc.files.tables.shape.profiles import Profile, called, pick, titles
 from stagesvc.names import CELL_SEPARATOR, ONE_WAY_FACTOR, did_you_mean, fold, match, quoted
 from stagesvc.settings import mention
 
-_MAY_BE_GROUPS = words.GROUP_LIKE | (words.SERIAL_LIKE - words.COUNTERS)
+_MAY_BE_GROUPS = words.GROUP_LIKE | (words.SERIAL_LIKE - words.COUNTERS) | {"dose"}
 
 
 def long_roles(clues: Clues) -> LongRoles | None:
@@ -80,7 +80,8 @@ def _label_columns(clues: Clues, columns: list[Profile], written: list[Profile])
                 field="form",
             )
         return []
-    if holding := texts or [column for column in holding if not column.may_be_serial] or holding:
+    useful = [column for column in holding if column in clues.useful and not column.may_be_serial]
+    if holding := texts or useful or holding:
         return [_one(clues, holding, "group", guessed=True)]
     labels = _by_structure(clues, columns, is_long or (bool(factors) and clues.is_unnamed))
     if len(factors) < 2 or not (labels or any(found)):
@@ -117,12 +118,10 @@ def _by_structure(clues: Clues, columns: list[Profile], is_long: bool) -> list[P
     texts = [c for c in useful if c.is_text and (c.repeats or not c.may_be_values)]
     numeric = [column for column in useful if column not in texts]
     coded = [column for column in numeric if column.is_coded]
-    has_role = [] if called(numeric, words.CONTROL) else called(numeric, words.GROUP_LIKE)
-    has_role = [
-        c
-        for c in has_role
-        if c.peers and c.repeats and (c in coded or called(c.peers, words.VALUE_LIKE))
-    ]
+    is_measured = bool(called(numeric, words.MEASURES))
+    roles = _MAY_BE_GROUPS if len(numeric) == 2 and not texts else words.GROUP_LIKE
+    has_role = [] if called(numeric, words.CONTROL) else called(numeric, roles)
+    has_role = [c for c in has_role if c.peers and c.repeats and (c in coded or is_measured)]
     is_long |= bool(values)
     if len(numeric) > 1 and not (is_long or has_role or any(c.repeats for c in texts)):
         if coded:
@@ -133,7 +132,8 @@ def _by_structure(clues: Clues, columns: list[Profile], is_long: bool) -> list[P
             )
         return []
     books = [c for c in rest if c not in useful and len(c.cells) > len(c.by_row) * 0.6]
-    books = [c for c in books if len(c.counts) > 1 and (c.repeats if c.is_text else c.is_coded)]
+    books = [c for c in books if len(c.counts) > 1 and c.repeats]
+    books = [column for column in books if column.is_text or column.is_coded or is_measured]
     is_numbered = any(words.have_stems(column.texts) for column in rest)
     found = (
         [*called(texts, words.GROUP_LIKE), *has_role]

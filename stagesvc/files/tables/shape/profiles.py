@@ -18,7 +18,8 @@ from stagesvc.names import did_you_mean, fold, is_printable, match, quoted
 
 # Points on the scale of `Profile.evidence`.
 _POSSIBLE, _LIKELY, SURE = 2, 3.2, 4
-_MANY = 20
+_MANY = 20  # rows, in which blocks of any sizes are no chance
+_ONE_BLOCK = 500  # rows of one number: the top of a long file that is sorted by group
 
 
 class Profile:
@@ -69,23 +70,34 @@ class Profile:
         )
 
     @cached_property
+    def is_apart(self) -> bool:
+        """Whether its numbers lie outside the range of every other column's."""
+        low, high = min(self.numbers), max(self.numbers)
+        return all(max(p.numbers) < low or high < min(p.numbers) for p in self.peers)
+
+    @cached_property
     def evidence(self) -> float:
         """That its numbers label the rows: about a point for each factor of ten in the odds."""
         numbers, counts = self.numbers, Counter(self.numbers)
         size, levels, kinds = len(numbers), sorted(counts), len(counts)
-        if self.is_text or kinds < 2 or self._filled < len(self.by_row) * 0.75 - 1:
+        if self.is_text or size < 2 or self._filled < len(self.by_row) * 0.75 - 1:
             return 0
+        if kinds == 1:
+            is_block = size >= _ONE_BLOCK and any(len(peer.counts) > 1 for peer in self.peers)
+            return math.inf if is_block else 3 * (self.stands_out or self.is_apart)
         runs = [len(list(run)) for _, run in groupby(numbers)]
-        is_balanced = len(set(counts.values())) == 1
+        imbalance = max(counts.values()) - min(counts.values())
+        is_balanced = imbalance <= (size > 3 * kinds)  # but for one lost value
+        is_round = all(level % 5 == 0 for level in levels)
         in_blocks = min(runs[:-1]) > 1 and len(runs) in (kinds, 2 * kinds)
-        in_cycles = kinds <= size / 2 and numbers[kinds:] == numbers[:-kinds]
-        is_planned = (self.rises and size > 2) or (
-            (in_blocks or in_cycles) and (is_balanced or numbers[0] == 1 or size >= _MANY)
-        )
+        in_cycles = size >= kinds + min(kinds, 3) and numbers[kinds:] == numbers[:-kinds]
+        is_regular = is_balanced or is_round or numbers[0] == 1 or size >= _MANY
+        is_planned = (self.rises and size > 2) or ((in_blocks or in_cycles) and is_regular)
         steps = {round(b - a, 9) for a, b in pairwise(levels)}
         is_even = len(steps) == 1 and (levels[0] == 0 or {levels[0]} == steps == {1})
-        is_numbered = is_even or all(level % 5 == 0 for level in levels)
-        if not (is_planned or (is_numbered and is_balanced) or self.stands_out):
+        is_numbered = is_even or is_round
+        is_shuffled = is_even and levels[0] == 1 and not imbalance
+        if not (is_planned or is_shuffled or is_round or self.stands_out):
             return 0
         orders = math.lgamma(size + 1) - sum(math.lgamma(n + 1) for n in counts.values())
         orders -= math.lgamma(kinds + 1) * (list(counts) != levels)
@@ -93,12 +105,12 @@ class Profile:
         is_last = not any(p.numbers for p in self._table if p.index > self.index)
         return (
             is_planned * orders / math.log(10 if is_balanced else 100)
-            + is_numbered * max(1, 0.4 * kinds)
+            + is_numbered * max(1, (0.7 if is_round else 0.4) * kinds)
             + (doubtful == [self]) * (0.5 + (is_numbered and is_balanced))
             - (len(doubtful) > 2)
             + self.stands_out * 3
-            + all(max(p.numbers) < levels[0] or levels[-1] < min(p.numbers) for p in self.peers)
-            + (1 if self._leads else 0 if is_last else -2)
+            + self.is_apart
+            + (1 if self._leads else is_planned - 1 if is_last else -2)
         )
 
     @cached_property
@@ -111,7 +123,7 @@ class Profile:
         """Whether its numbers recur as a group's number or dose would."""
         sizes = sorted(self.counts.values())
         recur = len(sizes) <= sum(sizes) * 2 / 3 and sum(size == 1 for size in sizes) < 2
-        return recur and self.evidence > (_LIKELY if self.is_whole else SURE)
+        return recur and self.evidence > (_LIKELY if self.is_whole else SURE + 1)
 
     @cached_property
     def may_be_serial(self) -> bool:
@@ -130,7 +142,8 @@ class Profile:
             return is_named_so or (may_be and self.is_text and not self.repeats)
         if not (may_be or (self.key in vocabulary.REMARK and not self.texts and self.numbers[2:])):
             return is_named_so
-        counts_up = self.steps <= {1} and self.numbers[0] in (1, self.key not in ("", "i", "index"))
+        starts = (0, 1) if self.key in ("", "i", "index") else (1,)
+        counts_up = self.steps <= {1} and self.numbers[0] in starts
         could_be = self.rises or (self.is_whole and bool(self.peers))
         return (counts_up and self._leads) or (could_be and self.evidence >= SURE - counts_up)
 

@@ -37,7 +37,7 @@ _STATISTICS: dict[str, Callable[[Sequence[float]], float]] = {
     "min": min,
     "max": max,
 }
-_UNLABELLED = {"mean": "mean", "sum": "sum", "sd": "standard deviation", "count": "count"}
+_UNLABELLED = {"count": "count", "mean": "mean", "sum": "sum", "sd": "standard deviation"}
 
 
 class Figures:

@@ -99,9 +99,12 @@ def _is_group(clues: Clues, column: Profile) -> bool:
         raise FileError(
             f"The column {title} may number the rows, or be a group. {_CHOOSE}", field="columns"
         )
-    may_be_ids = column.is_whole and not column.repeats
-    may_be_ids &= column in (clues.useful[0], clues.useful[-1])
-    if may_sum_up or (words.may_name_rows(column.key) and (may_be_ids or column.evidence)):
+    is_first, is_named_so = column is clues.useful[0], words.names_a_role(column.name)
+    is_at_edge = is_first or column is clues.useful[-1]
+    recurs = min(column.counts.values()) > 1 and len(column.peers) == 1
+    if is_first and column.is_whole and recurs and (is_named_so or column.is_apart):
+        clues.note(f"If the column {title} names each row's group, give `group_column`.")
+    elif may_sum_up or (is_named_so and (column.evidence or (column.is_whole and is_at_edge))):
         clues.note(f"The column {title} was read as a group. To leave it out, give `columns`.")
     return True
 
