@@ -16,10 +16,12 @@ from stagesvc.experiments.archive import Source
 from stagesvc.experiments.importing.alignment import Found
 from stagesvc.experiments.importing.identity import identify
 from stagesvc.experiments.importing.repeats import Recognition
+from stagesvc.experiments.importing.returned_sheets import if_another_studys, turns
 from stagesvc.experiments.importing.stored_values import StoredValues
 from stagesvc.experiments.inputs import reading_notes
 from stagesvc.experiments.record.ledger import Ledger
 from stagesvc.experiments.record.recording import check_samples, refuse_unless_positive, screen
+from stagesvc.experiments.record.sample_ids import is_of_a_row, row_id
 from stagesvc.experiments.record.screening import as_warnings, flagged
 from stagesvc.experiments.record.transactions import Change
 from stagesvc.experiments.results import ImportedGroup, ImportReceipt
@@ -42,7 +44,9 @@ class _Part:
     column: Column
     ids: NDArray[np.int64]
     new: NDArray[np.intp]
-    """The positions of the values to add."""
+    """The positions of the values to add, in the order in which to add them."""
+    turns: NDArray[np.int64]
+    """Of those values, among all the file's."""
 
     @property
     def new_values(self) -> NDArray[np.float64]:
@@ -71,10 +75,11 @@ def prepare_import(
         if recognition:
             (recognition.refuse_changes if request["sync"] else recognition.refuse_repeat)()
             notes = recognition.notes(request["sync"])
-        if ledger.plan.paired:
+        if ledger.plan.paired and all(column.samples is None for column in columns):
             columns = _with_a_sample_a_row(ledger, columns, stored, file.number)
-        parts = list(map(_part, columns, stored))
-        notes = (*notes, *_check_new(ledger, parts))
+            notes = (*notes, *_if_ids_are_at_hand(columns))
+        parts = list(map(_part, columns, stored, turns(columns)))
+        notes = (*notes, *if_another_studys(ledger, columns), *_check_new(ledger, parts))
     except (ConflictError, InputError) as error:
         if not dry_run:
             raise
@@ -138,7 +143,9 @@ def _recognise(
     places: list[Found] = [{} for _ in columns]
     if any(any(column.samples or ()) for column in columns):
         places = identify(stored, columns, ledger.protocol)
-        stored.set_aside(stored.samples.keys() | {id for found in places for id in found.values()})
+        # A row's number is no identity: that row may be coming again, now with its own id.
+        labelled = {id for id, sample in stored.samples.items() if not is_of_a_row(sample)}
+        stored.set_aside(labelled | {id for found in places for id in found.values()})
         columns = list(map(_without, columns, places))
         if not any(stored.whole.places):
             return places, None
@@ -157,19 +164,26 @@ def _with_a_sample_a_row(
     ledger: Ledger, columns: Sequence[Column], stored: Sequence[Found], entry: int
 ) -> tuple[Column, ...]:
     """In a wide file without ids, a value filled in late joins the sample of its row."""
-    if any(column.samples is not None for column in columns):
-        return tuple(columns)
     rows = {
         id: c.rows[at] for c, found in zip(columns, stored, strict=True) for at, id in found.items()
     }
     known = observations.by_number(ledger.connection, ledger.row.id, list(rows))
     samples = {rows[id]: each.sample for id, each in known.items()}
     return tuple(
-        replace(
-            each, samples=[samples.get(row) or f"import {entry} row {row}" for row in each.rows]
-        )
+        replace(each, samples=[samples.get(row) or row_id(entry, row) for row in each.rows])
         for each in columns
     )
+
+
+def _if_ids_are_at_hand(columns: Sequence[Column]) -> tuple[str, ...]:
+    first = columns[0]
+    for name, texts in (first.details or {}).items():
+        if first.samples and all(texts) and len(set(texts)) == len(texts):
+            return (
+                f"Each row is a sample, with an id such as {quoted(first.samples[0])}. The column "
+                f"{quoted(name)} gives the ids only if `sample_column` names it.",
+            )
+    return ()
 
 
 def _check_new(ledger: Ledger, parts: Sequence[_Part]) -> tuple[str, ...]:
@@ -199,10 +213,12 @@ def _common_stage(columns: Sequence[Column]) -> int | None:
     return (stages.pop() or None) if len(stages) == 1 else None
 
 
-def _part(column: Column, places: Found) -> _Part:
+def _part(column: Column, places: Found, turns: NDArray[np.int64]) -> _Part:
     ids = np.zeros(len(column.values), dtype=np.int64)
     ids[list(places)] = list(places.values())
-    return _Part(column, ids, np.flatnonzero((ids == 0) & ~np.isnan(column.values)))
+    new = np.flatnonzero((ids == 0) & ~np.isnan(column.values))
+    new = new[np.argsort(turns[new], kind="stable")]
+    return _Part(column, ids, new, turns[new])
 
 
 def _check_stages(ledger: Ledger, parts: Sequence[_Part]) -> None:
@@ -224,10 +240,8 @@ def _check_stages(ledger: Ledger, parts: Sequence[_Part]) -> None:
 
 
 def _number(parts: Sequence[_Part], first_id: int) -> NDArray[np.intp]:
-    """Give the new values their ids, and return their order: that of the file's rows."""
-    # Rows that go backwards within a group, should a format allow it, must not reorder it.
-    rows = [np.maximum.accumulate(np.asarray(part.column.rows)[part.new]) for part in parts]
-    order = np.argsort(np.concatenate(rows), kind="stable")
+    """Give the new values their ids, and return their order."""
+    order = np.argsort(np.concatenate([part.turns for part in parts]), kind="stable")
     ids = np.empty_like(order)
     ids[order] = np.arange(first_id, first_id + len(order))
     start = 0
