@@ -8,10 +8,11 @@ import subprocess
 import tempfile
 import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import IO
 
+from stagesvc.cli.terminal import complain
 from stagesvc.errors import StagesvcError
 from stagesvc.names import quoted
 
@@ -25,6 +26,8 @@ _FIGURE = re.compile(
     r" ?(?P<unit>(?:[nµμum]?s(?:ec)?|min|[kMGT]i?B)\b)?",
     re.IGNORECASE,
 )
+# What makes the next number an error bar, a bound or part of a unit, as in g/100mL.
+_NO_READING = re.compile(r"(±|\+/?-|[≤≥]|(?<!\S)[<>]=?) *$|[^\W\d]/$")
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d+)?|\.\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
 
 
@@ -38,8 +41,13 @@ class Programs:
     """Each group's command. Thread-safe."""
 
     def __init__(
-        self, commands: Mapping[str, Sequence[str]], timed: bool, timeout: float | None
+        self,
+        commands: Mapping[str, Sequence[str]],
+        timed: bool,
+        timeout: float | None,
+        tell: Callable[[str], None] = complain,
     ) -> None:
+        self._tell, self._told = tell, set[str]()
         self._commands, self._timed, self._timeout = commands, timed, timeout
         self._running: set[subprocess.Popen[bytes]] = set()
         self._units: dict[str, None] = {}
@@ -52,7 +60,7 @@ class Programs:
         with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
             try:
                 seconds = self._execute(command, output, errors)
-                return seconds if self._timed else self._value(_tail(output))
+                return seconds if self._timed else self._value(group, _tail(output))
             except ProgramError as error:
                 raise ProgramError(
                     f"The command for {quoted(group)}, {quoted(shlex.join(command), 200)}, "
@@ -105,7 +113,7 @@ class Programs:
             raise ProgramError(f"ended {how}. Mend it.")
         return seconds
 
-    def _value(self, output: str) -> float:
+    def _value(self, group: str, output: str) -> float:
         figures = list(_FIGURE.finditer(output))
         if not figures:
             raise ProgramError(
@@ -117,6 +125,19 @@ class Programs:
             raise ProgramError(
                 f"printed {quoted(text)} last, which is not one plain number. Make it print its "
                 "value by itself, with a decimal point and no separators."
+            )
+        start = figures[-1].start()
+        before, rest = output[:start].rpartition("\n")[2], output[start:].partition("\n")[0]
+        line = quoted(f"{before[-60:]}{rest}".strip(), 100)
+        if _NO_READING.search(before):
+            raise ProgramError(
+                f"printed {line} last, which does not end in one plain number. Make it print its "
+                "value last, with no error bar, bound or number in the unit."
+            )
+        if len(figures) > 1 and group not in self._told:
+            self._told.add(group)
+            self._tell(
+                f"For {quoted(group)}, the value is the last number printed: {text} in {line}."
             )
         if unit:
             self._units[unit.removesuffix("ec")] = None

@@ -38,6 +38,8 @@ def list_command(
         emit(found, json, show_experiments)
     elif search or archived:
         say(f"No experiment {'in the archive' if archived else 'in use'} fits.")
+    elif lab.list(archived=True, limit=1).experiments:
+        say("Every experiment here is archived. `stagesvc list --archived` shows them.")
     else:
         say("There are no experiments here yet. Start one with `stagesvc create`.")
 

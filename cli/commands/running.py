@@ -11,7 +11,7 @@ from stagesvc import checks
 from stagesvc.cli.commands.deciding import Expect, conclude, expected_verdict
 from stagesvc.cli.flags import Json, Lab, Name, argument, option
 from stagesvc.cli.programs import ProgramError, Programs
-from stagesvc.cli.terminal import complain
+from stagesvc.cli.terminal import complain, in_flags
 from stagesvc.errors import InputError
 from stagesvc.experiments.running import Runner
 from stagesvc.names import counted, listing, match, quoted
@@ -64,7 +64,8 @@ def run_command(
     timeout = None if timeout is None else min(checks.positive(timeout, "timeout"), 1e6)
     status = lab.status(name)
     commands = _commands(status.plan.layout.cells, program or [], command or [])
-    programs, meter = Programs(commands, timed, timeout), _Meter()
+    meter = _Meter()
+    programs = Programs(commands, timed, timeout, meter.interject)
     if timed and jobs > 1:
         complain("Warning: programs that run side by side can slow one another.")
 
@@ -86,6 +87,7 @@ def run_command(
             jobs=jobs,
             seed=seed,
             progress=progress,
+            warn=lambda warning: meter.interject(f"Warning: {in_flags(warning)}"),
         ).run()
     except BaseException as error:
         programs.stop()
@@ -157,6 +159,10 @@ class _Meter:
         elif is_due:
             complain(f"{line}.")
             self._shown = now
+
+    def interject(self, message: str) -> None:
+        self.clear()
+        complain(message)
 
     def clear(self) -> None:
         if self._width:

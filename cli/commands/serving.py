@@ -10,6 +10,7 @@ from stagesvc.cli.flags import Db, Json, Lab, argument, option, with_flag_groups
 from stagesvc.cli.terminal import complain, emit, say
 from stagesvc.cli.views.records import show_backup, show_tokens
 from stagesvc.connection import open_database
+from stagesvc.errors import InputError
 from stagesvc.experiments.results import NewToken, Role
 from stagesvc.names import quoted
 
@@ -52,6 +53,12 @@ def backup_command(
 
     Example: `stagesvc backup lab-copy.db`
     """
+    if db is None and os.environ.get("STAGESVC_SERVER"):
+        raise InputError(
+            "STAGESVC_SERVER is set, and a server's database is copied on its own machine. Name "
+            "the file to copy with `db`.",
+            field="db",
+        )
     with open_database(_location(db)) as lab:
         emit(lab.backup(file), json, show_backup)
 

@@ -49,11 +49,14 @@ def _how_read(reading: Reading) -> str:
         "header in row": reading.header_row,
     }
     found = ", ".join(f"{label} {value}" for label, value in details.items() if value)
-    used, ignored = (
-        listing([quoted(column) for column in columns])
-        for columns in (reading.columns_used, reading.columns_ignored)
-    )
+    ignored = [each for each in reading.columns_ignored if each not in reading.detail_columns]
+    roles = {
+        "from the columns {}": reading.columns_used,
+        "keeping {} as details": reading.detail_columns,
+        "ignoring {}": ignored,
+    }
+    parts = (role.format(listing(list(map(quoted, each)))) for role, each in roles.items() if each)
     return (
-        f"Read as {reading.format} in {reading.form} form{f' ({found})' if found else ''}, from "
-        f"the columns {used}{f', ignoring {ignored}' if ignored else ''}."
+        f"Read as {reading.format} in {reading.form} form{f' ({found})' if found else ''}, "
+        f"{', '.join(parts)}."
     )

@@ -102,7 +102,7 @@ def show_deletions(found: tuple[Deletion, ...]) -> None:
 
 def show_backup(backup: Backup) -> None:
     held = counted(backup.experiments, "experiment")
-    say(f"Copied {held} to {backup.file} ({backup.bytes / 2**20:,.1f} MB).")
+    say(f"Copied {held} from {backup.database} to {backup.file} ({backup.bytes / 2**20:,.1f} MB).")
 
 
 def show_tokens(tokens: Sequence[Token]) -> None:

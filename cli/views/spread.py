@@ -105,8 +105,8 @@ def show_outlook(outlook: Outlook) -> None:
             "The experiment is complete, so a decision now has the planned power."
             if outlook.procedure == "two_stage"
             else in_flags(
-                f"A decision now needs `cut_short`, and would use n0 = {outlook.n0} and "
-                f"z* = {figure(outlook.z)}."
+                f"A decision now needs `cut_short`, and would take each variance from the first "
+                f"{outlook.n0} values."
             )
         )
     )

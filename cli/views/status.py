@@ -92,8 +92,12 @@ def _still_flagged(status: Status) -> list[str]:
 
 def _show_samples(status: Status, complete: int) -> None:
     required = status.groups[0].required
-    needed = f"{size(status.plan.n0)} in stage one" if required is None else size(required)
-    say(f"Complete samples: {size(complete)} of {needed}.")
+    needed = (
+        f"Stage one needs {size(status.plan.n0)}"
+        if required is None
+        else f"Needed: {size(required)}"
+    )
+    say(f"Complete samples: {size(complete)}. {needed}.")
     if status.incomplete_samples:
         show_table(
             ["Incomplete sample", "Not yet measured in"],
@@ -119,7 +123,8 @@ def _show_grid(status: Status) -> None:
 
 def _show_allocation(allocation: Allocation, status: Status) -> None:
     used = sum(share.additional for share in allocation.groups)
-    enough = f" ({used:,} are enough)" * (used < allocation.budget)
+    why = "make whole samples" if status.plan.paired and not allocation.completes else "are enough"
+    enough = f" ({used:,} {why})" * (used < allocation.budget)
     say(f"The best use of {counted(allocation.budget, 'more observation')}{enough}:")
     show_table(
         ["Group", "Take", "Then has"],
@@ -140,7 +145,7 @@ def _show_allocation(allocation: Allocation, status: Status) -> None:
         if allocation.completes and status.look < status.plan.looks and status.state != "ready"
         else f"That completes the study, with its planned power of {powers}."
         if allocation.completes
-        else f"Cutting short after that gives a power of {powers} (z* = {figure(allocation.z)}), "
+        else f"Cutting short after that gives a power of {powers}, "
         f"where {percent(status.plan.power)} was asked for."
     )
     show_warnings(allocation.warnings)

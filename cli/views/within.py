@@ -69,7 +69,7 @@ def _provenance(decision: WithinDecision) -> str:
         f"c = {decision.comparisons[0].constant:.7g}."
     ]
     if decision.looks > 1:
-        parts.append(f"It stopped at look {decision.look} of {decision.looks}.")
+        parts.append(wording.ending(decision))
     return " ".join([*parts, *on_the_record(decision)])
 
 

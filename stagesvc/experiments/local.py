@@ -179,7 +179,12 @@ class LocalService(Service):
     def backup(self, file: Path) -> Backup:
         target = pathlib.Path(file).expanduser()
         count = self.database.back_up(target)
-        return Backup(file=str(target), bytes=target.stat().st_size, experiments=count)
+        return Backup(
+            file=str(target),
+            database=self.database.label,
+            bytes=target.stat().st_size,
+            experiments=count,
+        )
 
     def _create(self, name: str, request: Request, key: str | None, progress: Progress) -> Status:
         name = new_name(name, "An experiment's name")

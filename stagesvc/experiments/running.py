@@ -1,21 +1,24 @@
 """Taking an experiment to its decision, with a function that measures."""
 
+import logging
 import random
 import uuid
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count, islice
 from typing import TYPE_CHECKING, NamedTuple
 
 from stagesvc import checks, limits
 from stagesvc.errors import ConflictError, InputError, LimitError
+from stagesvc.experiments.record.lifecycle import archived_error
 from stagesvc.experiments.results import Status
-from stagesvc.names import counted, quoted
-from stagesvc.number_formatting import size
+from stagesvc.names import counted, listing, quoted
+from stagesvc.number_formatting import exact, size
 from stagesvc.progress import Progress
 from stagesvc.stats.question import AnyDecision
+from stagesvc.stats.questions import question_of
 
 if TYPE_CHECKING:
     from stagesvc.experiments.interface import Service
@@ -47,7 +50,9 @@ class Runner:
     jobs: int | None
     seed: int | None
     progress: Progress
+    warn: Callable[[str], None] = logging.getLogger("stagesvc").warning
     stored: int = 0
+    _pointed_out: set[int] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         if not callable(self.measure):
@@ -71,18 +76,39 @@ class Runner:
     def _run(self) -> AnyDecision:
         while (status := self.lab.status(self.name)).state in ("stage_one", "stage_two"):
             if status.archived:
-                raise ConflictError(
-                    f"{quoted(status.name)} is archived. To go on, take it out of the archive."
-                )
+                raise archived_error(status.name)
+            self._refuse_a_futile_budget(status)
             if not (tasks := self._next_tasks(status)):
                 reason = f"The budget of {counted(self.budget or 0, 'measurement')} ran out."
                 return self.lab.finalize(self.name, cut_short=True, reason=reason)
+            self._point_out_suspects(status, len(tasks))
             total = self.stored + len(tasks)
             self.progress(self.stored, total)
             for task, value in self._in_starting_order(tasks):
                 self._store(task, value, status.plan.paired)
                 self.progress(self.stored, total)
         return self.lab.finalize(self.name)
+
+    def _refuse_a_futile_budget(self, status: Status) -> None:
+        fewest = question_of(status.plan).fewest_values
+        lacking = sum(max(fewest - group.count, 0) for group in status.groups)
+        if self.budget is not None and not self.stored and self.budget < lacking:
+            raise InputError(
+                f"A decision needs at least {fewest} values in every group, so `budget` must be "
+                f"{lacking:,} or more. Nothing was measured.",
+                field="budget",
+            )
+
+    def _point_out_suspects(self, status: Status, to_measure: int) -> None:
+        """The run goes on, since a slow round of a benchmark is no mistake."""
+        if new := [each for each in status.suspects if each.id not in self._pointed_out]:
+            self._pointed_out |= {each.id for each in new}
+            values = [f"{exact(s.value)} in {quoted(s.group)} (id {s.id})" for s in new]
+            self.warn(
+                f"Far from the other values: {listing(values)}. The study now takes {to_measure:,} "
+                "more, and one wrong value in stage one can inflate that greatly. If that is so, "
+                "interrupt the run, use `stagesvc void`, and run again."
+            )
 
     def _next_tasks(self, status: Status) -> list[Task]:
         """The rest of this stage or look, as far as the budget goes."""

@@ -121,6 +121,8 @@ class Question(ABC, Generic[_Plan, _Decision]):
     test: ClassVar[str]
     """The `test` of `analyze` that asks it of finished data."""
     test_settings: ClassVar[type]
+    fewest_values: ClassVar[int]
+    """In every group, for a decision that is cut short."""
 
     @abstractmethod
     def plan(self, request: Request, progress: Progress) -> _Plan:

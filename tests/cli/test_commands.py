@@ -231,3 +231,24 @@ def test_a_large_import_from_standard_input_shows_progress_on_a_terminal(run):
             os.close(ours)
     assert b"Importing" in shown
     assert run("status trial --json").json["count"] == 60_000
+
+
+def test_backup_copies_no_other_database_than_the_one_in_use(run, monkeypatch):
+    run("create study --groups A,B --within 1")
+    monkeypatch.setenv("STAGESVC_SERVER", "http://127.0.0.1:9")  # never asked
+    refused = run("backup copy.db")
+    assert refused.status == 2 and "--db" in refused.err and not Path("copy.db").exists()
+    assert "lab.db to copy.db" in " ".join(run("backup copy.db --db lab.db").out.split())
+
+
+def test_an_archived_study_asks_for_nothing_but_the_way_back(run):
+    run("create study --groups A,B --within 1")
+    run("archive study")
+    assert "Measure" not in run("status study").out and "--archived" in run("list").out
+    for command in ("sheet study", "log study A 1", "run study -- echo {group} 1"):
+        assert "--undo" in run(command).err
+
+
+def test_a_ratio_that_looks_like_a_percentage_is_refused_with_both_ways_on(run):
+    assert "1.25 or 125%" in run("plan --groups 2 --within-ratio 125").err
+    assert run("plan --groups 2 --within-ratio 0.008,125").status == 0

@@ -30,8 +30,10 @@ def values(run):
         ("\x1b[1;32m.5\x1b[0m", 0.5),
         ("x" * 50_000 + " 8.", 8),
         ("4 (info)", 4),
+        ("<td>5</td>", 5),
+        ("size => 6", 6),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_the_value_is_the_last_number(printed, value):
     assert Programs({"A": ["printf", "%s", printed]}, False, None).measure("A", "1") == value
@@ -52,11 +54,25 @@ def test_the_value_is_the_last_number(printed, value):
         "3/4",
         "1_000",
         "0x1F",
+        "10.0 ± 0.2",
+        "10.0 +/- 0.2",
+        "<0.05",
+        "lead: > 5 ppm",
+        "3.2 g/100mL",
     ],
 )
 def test_what_is_not_one_plain_number_is_refused(printed):
-    with pytest.raises(ProgramError, match=r"no number|not one plain number"):
+    with pytest.raises(ProgramError, match=r"no number|not (end in )?one plain number"):
         Programs({"A": ["printf", "%s", printed]}, False, None).measure("A", "1")
+
+
+def test_a_choice_among_several_numbers_is_shown_once_a_group():
+    told = []
+    programs = Programs(
+        {"A": ["echo", "12.5 ms (run 3)"], "B": ["echo", "7"]}, False, None, told.append
+    )
+    assert [programs.measure(group, "1") for group in "AAB"] == [3, 3, 7]
+    assert told == ["For 'A', the value is the last number printed: 3 in '12.5 ms (run 3)'."]
 
 
 def test_a_change_of_unit_is_refused():

@@ -178,3 +178,19 @@ def test_what_cannot_go_on_says_why_and_decides_nothing(lab, measure, keywords, 
     with pytest.raises(error, match=message):
         lab.run("study", measure, **keywords)
     assert lab.status("study").state != "finalized"
+
+
+def test_a_budget_too_small_for_any_decision_is_not_spent(lab):
+    lab.create("study", groups=["A", "B"], within=1, n0=5)
+    with pytest.raises(InputError, match="4 or more"):
+        lab.run("study", instrument(), budget=3)
+    assert lab.status("study").count == 0
+    assert lab.run("study", instrument(), budget=4).n0 == 2
+
+
+def test_a_wild_value_is_pointed_out_once_before_it_costs_a_large_second_stage(lab, caplog):
+    lab.create("study", groups=["A", "B"], within=0.3, n0=10)
+    readings = (103.1 if n == 3 else 10 + n % 7 / 10 for n in itertools.count())
+    lab.run("study", lambda _: next(readings), budget=30, seed=1)
+    (message,) = caplog.messages
+    assert "103.1" in message and "(id 4)" in message

@@ -20,8 +20,8 @@ from stagesvc.experiments.record.course import (
     settle,
     values_of,
 )
-from stagesvc.experiments.record.lifecycle import group_statuses, status_of
-from stagesvc.experiments.record.screening import first_stage_suspects
+from stagesvc.experiments.record.lifecycle import archived_error, group_statuses, status_of
+from stagesvc.experiments.record.screening import OUT_OF_STEP, first_stage_suspects
 from stagesvc.experiments.results import Entry, EntryKind, Protocol, Status, SuspectValue
 from stagesvc.names import (
     clean_name,
@@ -181,10 +181,7 @@ class Ledger:
                 "Create a new experiment for further measurements."
             )
         if self.row.archived:
-            raise ConflictError(
-                f"{quoted(self.row.name)} is archived. To go on with it, take it out of the "
-                "archive."
-            )
+            raise archived_error(self.row.name)
 
     def refuse_if_full(self, adding: int) -> None:
         if (total := self.row.last_observation + adding) > limits.MAX_OBSERVATIONS:
@@ -230,7 +227,12 @@ class Ledger:
         observations.set_value(self.connection, self.row.id, row.number, value)
         self.unflag(row.number)
         if self.plan.paired or self.plan.looks > 1:
-            return self._flag(self._settle())
+            found = self._settle()
+            # Mending one value can bring its partner back into step.
+            for each in self.course.suspects:
+                if OUT_OF_STEP in each.message and each not in found:
+                    self.unflag(each.id)
+            return self._flag(found)
         self.tallies[row.cell] = Tally(self.tallies[row.cell].size - (value is None), None)
         return self._flag(self._size(row.cell))
 

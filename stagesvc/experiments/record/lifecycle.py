@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from stagesvc import documents, limits
+from stagesvc.errors import ConflictError
 from stagesvc.experiments.record.arrival import finished_data_advice
 from stagesvc.experiments.record.course import Course, Tally
 from stagesvc.experiments.results import (
@@ -22,6 +23,14 @@ from stagesvc.storage.rows import ObservationRow
 
 _MOST_INCOMPLETE = 100
 _MOST_INCOMPLETE_NAMED = 3
+_ARCHIVED = "To go on with the experiment, take it out of the archive."
+
+
+def archived_error(name: str) -> ConflictError:
+    return ConflictError(
+        f"{quoted(name)} is archived. To go on with it, take it out of the archive: `stagesvc "
+        "archive` with `undo`."
+    )
 
 
 def required_of(tally: Tally, plan: AnyPlan, look: int) -> int | None:
@@ -54,7 +63,9 @@ def status_of(
     return Status(
         name=name,
         state=state,
-        next_step=_next_step(state, groups, plan, course),
+        next_step=_ARCHIVED
+        if archived and not finalized
+        else _next_step(state, groups, plan, course),
         count=sum(group.count for group in groups),
         latest_id=latest_id,
         groups=groups,

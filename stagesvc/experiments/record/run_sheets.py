@@ -6,7 +6,7 @@ import zlib
 from stagesvc import limits
 from stagesvc.errors import ConflictError, LimitError
 from stagesvc.experiments.record.course import Course
-from stagesvc.experiments.record.lifecycle import samples_to_measure
+from stagesvc.experiments.record.lifecycle import archived_error, samples_to_measure
 from stagesvc.experiments.record.sample_ids import run_id
 from stagesvc.experiments.results import Run, RunSheet, Status
 from stagesvc.names import quoted
@@ -18,6 +18,8 @@ def run_sheet(status: Status, course: Course, seed: int | None) -> RunSheet:
     needed = sum(group.to_measure for group in status.groups)
     if not needed:
         raise ConflictError(f"{quoted(status.name)} has nothing to measure. {status.next_step}")
+    if status.archived:
+        raise archived_error(status.name)
     if status.count + needed > limits.MAX_OBSERVATIONS:
         raise LimitError(
             f"The sheet would have {size(needed)} rows, past the limit of "

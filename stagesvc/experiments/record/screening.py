@@ -19,6 +19,7 @@ from stagesvc.stats.question import AnyPlan
 from stagesvc.storage.rows import ObservationRow
 
 _MOST_SUSPECTS_SHOWN = 5
+OUT_OF_STEP = "is out of step with the other groups'"
 
 
 def new_suspects(
@@ -108,9 +109,8 @@ def _out_of_step(
                 row, (value,) = rows[index], _values(rows[index : index + 1])
                 group = plan.layout.cells[row.cell]
                 message = (
-                    f"The value {exact(value)} in group {quoted(group)} is out of step with the "
-                    f"other groups' for sample {quoted(row.sample)}. Check it against the original "
-                    "record."
+                    f"The value {exact(value)} in group {quoted(group)} {OUT_OF_STEP} for sample "
+                    f"{quoted(row.sample)}. Check it against the original record."
                 )
                 found.append(SuspectValue(id=row.number, group=group, value=value, message=message))
     return found

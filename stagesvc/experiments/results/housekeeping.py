@@ -96,6 +96,8 @@ class Backup(Result):
 
     file: str
     """Where it is."""
+    database: str
+    """The file that was copied."""
     bytes: int
     """Its size."""
     experiments: int

@@ -106,7 +106,7 @@ def _conduct(decision: WithinDecision) -> list[str]:
     each = " to ".join(map(size, sorted({min(counts), max(counts)})))
     sentences = [f"The analysis used {size(sum(counts))} observations, {each} a group."]
     if decision.looks > 1:
-        sentences.append(f"The study stopped at look {decision.look} of {decision.looks}.")
+        sentences.append(wording.ending(decision))
     if decision.cut_short:
         sentences.append(
             "Sampling ended before the planned sizes were reached; the intervals rest on the "

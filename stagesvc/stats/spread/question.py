@@ -7,6 +7,7 @@ from typing import Any
 
 from stagesvc.documents import fields_of
 from stagesvc.errors import InputError
+from stagesvc.limits import MIN_N0
 from stagesvc.names import ONE_WAY_FACTOR
 from stagesvc.progress import Progress, silent
 from stagesvc.settings import only
@@ -29,6 +30,7 @@ class Spread(Question[Plan, Conclusion]):
     title = "the spread of the means"
     settings = DesignKeywords
     asked_by = ("delta", "delta_star", "margins", "effects")
+    fewest_values = MIN_N0 + 1
     test = "single-stage"
     test_settings = SingleStageSettings
 

@@ -28,6 +28,7 @@ from stagesvc.stats.within.criterion import Criterion, Limits, Scale
 MAX_LOOKS = 10
 MIN_POWER = 0.5
 # Outside these, early stops can take away power that the plan counts on.
+_LIKELY_PERCENT = 100
 MIN_N0_FOR_LOOKS = 5
 MAX_ALPHA_FOR_LOOKS = 0.1
 
@@ -185,9 +186,16 @@ def _limits(given: object, key: str) -> Limits:
     if len(members) == 1:
         limit = _number(members[0], key, is_ratio)
         if limit <= is_ratio:
-            advice = " For 5% either way, give 1.05." * is_ratio
+            meant = limit if 0 < limit < 0.5 else 0.05
+            advice = f" For {100 * meant:g}% either way, give {1 + meant:g}." * is_ratio
             raise InputError(
                 f"{mention(key)} must be above {is_ratio:d}, not {limit:g}.{advice}", field=key
+            )
+        if is_ratio and limit > _LIKELY_PERCENT:
+            raise InputError(
+                f"{mention(key)} of {limit:g} would allow a {limit:g}-fold difference. Give "
+                f"{limit / 100:g} or {limit:g}%; if you do mean that, give both limits.",
+                field=key,
             )
         return (1 / limit if is_ratio else -limit), limit
     if len(members) != 2:

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from stagesvc.errors import InputError
+from stagesvc.limits import MIN_N0
 from stagesvc.names import listing, quoted
 from stagesvc.progress import Progress, silent
 from stagesvc.settings import only
@@ -27,6 +28,7 @@ class Within(Question[WithinPlan, WithinDecision]):
     title = "a limit on pairs"
     settings = WithinSettings
     asked_by = ("within", "within_ratio")
+    fewest_values = MIN_N0
     test = "tost"
     test_settings = CriterionSettings
 

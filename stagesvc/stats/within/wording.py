@@ -112,6 +112,11 @@ def procedure(plan: WithinPlan) -> str:
     )
 
 
+def ending(decision: WithinDecision) -> str:
+    how = "was cut short before" if decision.cut_short else "stopped at"
+    return f"The study {how} look {decision.look} of {decision.looks}."
+
+
 def label(criterion: Criterion, comparison: WithinComparison) -> str:
     return f"{comparison.a} {'/' if criterion.on_log_scale else '−'} {comparison.b}"
 

@@ -184,3 +184,54 @@ def test_a_correction_after_a_look_replays_the_looks_and_the_decision_says_so(la
     assert any(
         "no longer guaranteed" in each for each in lab.finalize("study", cut_short=True).warnings
     )
+
+
+def filled(sheet, value_of, order=lambda rows: rows):
+    rows = [(run.group, run.sample, value_of(n)) for n, run in enumerate(sheet.runs)]
+    lines = (",".join(map(str, row)) for row in order(rows))
+    return rows, "\n".join(["group,stagesvc sample,value", *lines]).encode()
+
+
+@pytest.mark.parametrize("paired", [False, True])
+def test_a_sheet_sorted_by_value_is_stored_in_the_order_of_its_runs(lab, paired):
+    lab.create("study", groups=["A", "B"], within=1, n0=12, paired=paired)
+    noise = random.Random(1)
+    rows, content = filled(
+        lab.sheet("study"),
+        lambda _: round(noise.gauss(50, 2), 3),
+        lambda rows: sorted(rows, key=lambda row: row[2]),
+    )
+    lab.import_file("study", content)
+    stored = [(x.group, x.sample, x.value) for x in lab.observations("study").observations]
+    for group in "AB":
+        assert [row for row in stored if row[0] == group] == [r for r in rows if r[0] == group]
+    assert [row[1] for row in stored] == [row[1] for row in rows]
+    assert lab.import_file("study", content).added == 0
+
+
+def test_another_studys_sheet_gets_a_warning_and_a_renamed_studys_own_does_not(lab, monkeypatch):
+    monkeypatch.setattr(
+        "stagesvc.experiments.record.housekeeping.now", lambda: "2031-01-01T00:00:00Z"
+    )
+    for name in ("ours", "theirs"):
+        lab.create(name, groups=["A", "B"], within=1, n0=3)
+    _, content = filled(lab.sheet("ours"), lambda n: 50 + n / 8)
+    lab.rename("ours", "renamed")
+    assert "not written for" in " ".join(lab.import_file("theirs", content).warnings)
+    assert "not written for" not in " ".join(lab.import_file("renamed", content).warnings)
+
+
+def test_a_wide_file_that_comes_again_with_its_ids_named_is_not_doubled(lab):
+    lab.create("study", groups=["A", "B"], within=1, n0=4, paired=True)
+    content = b"wafer,A,B\nw1,10.11,10.23\nw2,20.35,20.47\nw3,30.52,30.41\n"
+    assert "'wafer' gives the ids only if" in " ".join(lab.import_file("study", content).warnings)
+    with pytest.raises(ConflictError, match="repeats"):
+        lab.import_file("study", content, sample_column="wafer")
+    assert lab.status("study").count == 6
+
+
+def test_mending_a_paired_value_clears_its_partners_flag(lab):
+    lab.create("study", groups=["A", "B"], within=1, n0=4, paired=True)
+    receipt = lab.import_file("study", b"A,B\n10.1,10.3\n20.2,20.1\n30.5,30.1\n40.1,404.4\n")
+    assert {each.id for each in receipt.suspects} == {7, 8}
+    assert lab.correct("study", 8, 40.4, reason="typo").suspects == ()

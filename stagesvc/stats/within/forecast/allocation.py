@@ -52,6 +52,6 @@ def _on_completion(is_last: bool, spare: int) -> tuple[str, ...]:
     if is_last:
         return (f"The study is complete with {left} unspent.",) if spare else ()
     return (
-        f"That leaves {left} for later looks. The study has its planned power only if it can go "
-        "on to any that it asks for.",
+        f"That leaves {left if spare else 'nothing'} for later looks. The study has its planned "
+        "power only if it can go on to any that it asks for.",
     )
