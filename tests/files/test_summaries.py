@@ -110,3 +110,20 @@ def test_unlabelled_figures_under_a_short_sheet_are_not_taken_silently():
     for dataset in (read(means_and_sds), read(short + "4,4\n")):
         assert plain(dataset)["A"] == [1.1, 1.4, 1.9, 1.2]
         assert "`summary_rows='keep'`" in dataset.reading.notes[0]
+
+
+def test_many_coarse_columns_that_end_in_their_rounded_mean_keep_the_row():
+    rows = [
+        "37 3 1 6 8 1",
+        "43 2 2 10 6 0",
+        "45 3 1 5 8 2",
+        "31 1 1 7 6 2",
+        "40 3 0 8 11 0",
+        "35 5 0 7 12 4",
+        "43 4 1 12 7 2",
+        "47 6 1 7 10 1",
+        "40 3 1 8 9 1",
+    ]
+    dataset = read("\n".join(["A B C D E F", *rows]))
+    assert (dataset.reading.values, dataset.reading.left_out) == (6 * len(rows), ())
+    assert "That may be chance" in dataset.reading.notes[0]

@@ -158,7 +158,9 @@ class Summaries:
             return
         rows = sorted({row for key in keys for row in tails[key][-depth:]})
         why = f"In {in_rows(rows)}, {'each' if len(keys) > 1 else 'the'} group ends in the {name}"
-        if self.treatment == "skip" or (wide and is_whole and chance < _BEYOND_CHANCE):
+        # Coarse counts often equal their rounded mean, so each further column must do better.
+        is_sure = wide and is_whole and chance < _BEYOND_CHANCE * 0.5 ** max(0, len(keys) - 2)
+        if self.treatment == "skip" or is_sure:
             self._findings.note(f"{why} of its values. `summary_rows='keep'` reads that as data.")
             groups.update({key: groups[key].without(set(tails[key][-depth:])) for key in keys})
             self.drop(*rows)
