@@ -15,7 +15,6 @@ from stagesvc.experiments.interface import DEFAULT_PAGE, Service
 from stagesvc.experiments.keywords import Path
 from stagesvc.experiments.new_observations import NewObservation
 from stagesvc.experiments.outputs import printable_name
-from stagesvc.experiments.record import browsing, deciding, housekeeping, recording
 from stagesvc.experiments.record.ledger import Ledger, new_name, stored_name
 from stagesvc.experiments.record.transactions import Change, Write
 from stagesvc.experiments.results import (
@@ -36,6 +35,7 @@ from stagesvc.experiments.results import (
     Verification,
 )
 from stagesvc.experiments.subjects import Subject, of_rows
+from stagesvc.experiments.use_cases import browsing, deciding, housekeeping, recording
 from stagesvc.files.options import ReadKeywords
 from stagesvc.progress import Progress, silent
 from stagesvc.settings import only
@@ -131,8 +131,8 @@ class LocalService(Service):
             return ledger.require_decision("Finalize it first.")
 
     def verify(self, name: str) -> Verification:
-        from stagesvc.experiments.record.restoring import archive_of
-        from stagesvc.experiments.record.verification import verify
+        from stagesvc.experiments.use_cases.restoring import archive_of
+        from stagesvc.experiments.use_cases.verification import verify
 
         with self._reading(name) as ledger:
             decision = ledger.require_decision("There is nothing to verify until it is finalized.")
@@ -237,21 +237,21 @@ class LocalService(Service):
         return write.run_on(name, lambda ledger: recording.confirm(ledger, self.actor, id, reason))
 
     def _sheet(self, name: str, seed: int | None) -> RunSheet:
-        from stagesvc.experiments.record.run_sheets import run_sheet
+        from stagesvc.experiments.use_cases.run_sheets import run_sheet
 
         with self._reading(name) as ledger:
             status, course = ledger.status(), ledger.course
         return run_sheet(status, course, seed)
 
     def _export(self, name: str) -> Archive:
-        from stagesvc.experiments.record.restoring import archive_of
+        from stagesvc.experiments.use_cases.restoring import archive_of
 
         with self._reading(name) as ledger:
             return archive_of(ledger)
 
     def _restore(self, content: bytes, name: str | None, key: str | None) -> Status:
-        from stagesvc.experiments.record.restoring import prepare_restore, read_archive
-        from stagesvc.experiments.record.verification import doubts_about
+        from stagesvc.experiments.use_cases.restoring import prepare_restore, read_archive
+        from stagesvc.experiments.use_cases.verification import doubts_about
 
         archive = read_archive(content)
         what = "An experiment's name"

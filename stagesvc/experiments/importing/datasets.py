@@ -20,11 +20,11 @@ from stagesvc.experiments.importing.returned_sheets import if_another_studys, tu
 from stagesvc.experiments.importing.stored_values import StoredValues
 from stagesvc.experiments.inputs import reading_notes
 from stagesvc.experiments.record.ledger import Ledger
-from stagesvc.experiments.record.recording import check_samples, refuse_unless_positive, screen
 from stagesvc.experiments.record.sample_ids import is_of_a_row, row_id
 from stagesvc.experiments.record.screening import as_warnings, flagged
 from stagesvc.experiments.record.transactions import Change
 from stagesvc.experiments.results import ImportedGroup, ImportReceipt
+from stagesvc.experiments.use_cases.recording import check_samples, refuse_unless_positive, screen
 from stagesvc.files.dataset import Column, Dataset
 from stagesvc.files.findings import in_rows
 from stagesvc.names import quoted

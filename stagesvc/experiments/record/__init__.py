@@ -1,1 +1,1 @@
-"""An experiment's stored record, and each use case that reads or adds to it."""
+"""An experiment's stored record: its ledger, the rules of its life, and how it is written."""

@@ -211,7 +211,7 @@ def test_a_sheet_sorted_by_value_is_stored_in_the_order_of_its_runs(lab, paired)
 
 def test_another_studys_sheet_gets_a_warning_and_a_renamed_studys_own_does_not(lab, monkeypatch):
     monkeypatch.setattr(
-        "stagesvc.experiments.record.housekeeping.now", lambda: "2031-01-01T00:00:00Z"
+        "stagesvc.experiments.use_cases.housekeeping.now", lambda: "2031-01-01T00:00:00Z"
     )
     for name in ("ours", "theirs"):
         lab.create(name, groups=["A", "B"], within=1, n0=3)

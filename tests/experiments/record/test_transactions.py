@@ -11,7 +11,8 @@ import pytest
 
 from stagesvc import ConflictError, InputError, NotFoundError, UnavailableError, connect
 from stagesvc.experiments.importing import datasets
-from stagesvc.experiments.record import deciding, ledger, transactions
+from stagesvc.experiments.record import ledger, transactions
+from stagesvc.experiments.use_cases import deciding
 from stagesvc.storage import database as database_module
 from tests.databases import locked
 
