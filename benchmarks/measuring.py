@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from stagesvc.number_formatting import figure
+from stagesvc.common.number_formatting import figure
 
 
 @dataclass(frozen=True)

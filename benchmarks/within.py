@@ -7,7 +7,7 @@ from typing import Any
 
 import stagesvc
 from benchmarks.measuring import Figure, race
-from stagesvc.limits import MAX_N0
+from stagesvc.common.limits import MAX_N0
 from stagesvc.stats.spread import planning
 from stagesvc.stats.within import constants
 

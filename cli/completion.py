@@ -9,7 +9,7 @@ from typing import Any
 
 import typer
 
-from stagesvc import limits
+from stagesvc.common import limits
 from stagesvc.connection import connect, is_server_url
 
 _PATIENCE_SECONDS = 2

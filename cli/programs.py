@@ -13,8 +13,8 @@ from contextlib import suppress
 from typing import IO
 
 from stagesvc.cli.terminal import complain
+from stagesvc.common.names import quoted
 from stagesvc.errors import StagesvcError
-from stagesvc.names import quoted
 
 _TAIL_BYTES = 8_000
 _PLACEHOLDER = re.compile(r"\{(group|sample)\}")

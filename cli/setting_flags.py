@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
 
 from stagesvc.cli.flags import Flags, option
+from stagesvc.common.settings import PLURALS, Setting, as_flag, declared, spell
+from stagesvc.common.typed_settings import from_assignments, from_text
 from stagesvc.errors import InputError
-from stagesvc.settings import PLURALS, Setting, as_flag, declared, spell
-from stagesvc.typed_settings import from_assignments, from_text
 
 _SINGULARS = {plural: singular for singular, plural in PLURALS.items()}
 _ONE_GROUP = "One group's name, which may contain commas."

@@ -14,10 +14,10 @@ from typing import TextIO, TypeVar
 
 from stagesvc import documents
 from stagesvc.cli.text_tables import TextTable
+from stagesvc.common.progress import Progress, silent
+from stagesvc.common.settings import as_flag, spell
 from stagesvc.errors import StagesvcError
 from stagesvc.experiments.results import Receipt
-from stagesvc.progress import Progress, silent
-from stagesvc.settings import as_flag, spell
 
 _Result = TypeVar("_Result")
 _WIDEST = 100

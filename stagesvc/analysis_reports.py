@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from stagesvc.common.progress import Progress
+from stagesvc.common.settings import only
 from stagesvc.experiments import inputs
 from stagesvc.experiments.archive import Replay
 from stagesvc.experiments.calculator import Calculator
@@ -12,8 +14,6 @@ from stagesvc.experiments.outputs import REPORT_FORMATS, format_of
 from stagesvc.experiments.subjects import of_mapping, of_rows
 from stagesvc.files.disk import save
 from stagesvc.files.options import ReadKeywords
-from stagesvc.progress import Progress
-from stagesvc.settings import only
 
 if TYPE_CHECKING:
     from stagesvc.reports.finished_data import Answer

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, Unpack, cast, overload
 
 from stagesvc.analysis_reports import answer_and_report
+from stagesvc.common.progress import Progress, silent
 from stagesvc.companions.results import Anom, Comparison, TestResult
 from stagesvc.experiments.calculator import Calculator
 from stagesvc.experiments.keywords import (
@@ -23,7 +24,6 @@ from stagesvc.experiments.keywords import (
 )
 from stagesvc.interactive.tables import as_frame
 from stagesvc.plots import check_plot, save_plot
-from stagesvc.progress import Progress, silent
 from stagesvc.stats.question import AnyDecision, AnyPlan
 from stagesvc.stats.results import Conclusion, Plan, WithinDecision, WithinPlan
 

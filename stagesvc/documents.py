@@ -12,8 +12,8 @@ from typing import Any, ClassVar, TypeVar, Union, cast, get_args, get_origin, ge
 
 import msgspec
 
+from stagesvc.common.names import quoted
 from stagesvc.errors import InputError
-from stagesvc.names import quoted
 
 _Result = TypeVar("_Result")
 

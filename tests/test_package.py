@@ -16,9 +16,9 @@ import pytest
 from matplotlib.figure import Figure
 
 import stagesvc
-from stagesvc.docstrings import as_written, classes_in
-from stagesvc.number_formatting import at_most, p_value, percent, size, to_scale
-from stagesvc.result import Result
+from stagesvc.common.docstrings import as_written, classes_in
+from stagesvc.common.number_formatting import at_most, p_value, percent, size, to_scale
+from stagesvc.common.result import Result
 
 ROOT = Path(__file__).parent.parent
 EXPORTS = {name: getattr(stagesvc, name) for name in stagesvc.__all__}

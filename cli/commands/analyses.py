@@ -17,12 +17,12 @@ from stagesvc.cli.flags import (
 from stagesvc.cli.setting_flags import flags_of
 from stagesvc.cli.terminal import emit, progress_bar
 from stagesvc.cli.views.analyses import show_anom, show_comparison, show_description, show_test
+from stagesvc.common.names import quoted
 from stagesvc.errors import FileError
 from stagesvc.experiments.calculator import Calculator
 from stagesvc.experiments.keywords import AnalyzeFileKeywords, AnomFileKeywords, CompareFileKeywords
 from stagesvc.files.disk import STANDARD_STREAM
 from stagesvc.files.options import ReadKeywords
-from stagesvc.names import quoted
 from stagesvc.plots import check_plot, save_plot
 
 _File = Annotated[

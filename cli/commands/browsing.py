@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Annotated, TypeVar
 
-from stagesvc import limits
 from stagesvc.cli.flags import Json, Lab, Name, option
 from stagesvc.cli.terminal import emit, say
 from stagesvc.cli.views.records import show_experiments, show_history, show_observations
+from stagesvc.common import limits
 from stagesvc.experiments.results import (
     ExperimentPage,
     HistoryPage,

@@ -2,11 +2,11 @@
 
 from typing import Annotated, get_args
 
-from stagesvc import checks
 from stagesvc.cli.flags import Json, Lab, Name, option
 from stagesvc.cli.terminal import complain, emit, progress_bar, say
 from stagesvc.cli.views import show_decision, views_of
 from stagesvc.cli.views.records import show_verification
+from stagesvc.common import checks
 from stagesvc.errors import ConflictError, InputError
 from stagesvc.files.disk import STANDARD_STREAM
 from stagesvc.stats.question import AnyDecision, Verdict

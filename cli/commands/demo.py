@@ -4,11 +4,11 @@ import tempfile
 from pathlib import Path
 from typing import Annotated
 
-from stagesvc import checks
 from stagesvc.cli.flags import Json, argument
 from stagesvc.cli.terminal import emit, say
 from stagesvc.cli.views import show_decision
 from stagesvc.cli.views.status import show_created, show_status
+from stagesvc.common import checks
 from stagesvc.connection import connect
 from stagesvc.experiments.demos import DEMOS, replay
 

@@ -5,7 +5,7 @@ from typing import Annotated
 from stagesvc.cli.flags import Json, Lab, Name, argument, option
 from stagesvc.cli.terminal import emit, say
 from stagesvc.cli.views.records import show_deleted, show_deletions
-from stagesvc.names import quoted
+from stagesvc.common.names import quoted
 
 
 def note_command(

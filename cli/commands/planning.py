@@ -8,6 +8,7 @@ from stagesvc.cli.terminal import complain, emit, progress_bar
 from stagesvc.cli.views.plans import show_plan, show_simulation
 from stagesvc.cli.views.spread import show_critical_values
 from stagesvc.cli.views.status import show_created
+from stagesvc.common.names import counted
 from stagesvc.experiments import outputs
 from stagesvc.experiments.keywords import (
     CreateKeywords,
@@ -16,7 +17,6 @@ from stagesvc.experiments.keywords import (
     for_a_chart,
 )
 from stagesvc.files.disk import save
-from stagesvc.names import counted
 from stagesvc.plots import check_plot, save_plot
 from stagesvc.stats.forecasts import PilotSettings
 from stagesvc.stats.spread.design import TableKeywords, TableSettings

@@ -3,13 +3,13 @@
 from json import detect_encoding
 from typing import Annotated
 
-from stagesvc import checks, limits
 from stagesvc.cli.flags import Json, Lab, Name, argument, option
 from stagesvc.cli.terminal import emit
 from stagesvc.cli.views.status import show_amendment, show_receipt, show_status
+from stagesvc.common import checks, limits
+from stagesvc.common.names import quoted
 from stagesvc.errors import InputError
 from stagesvc.files.disk import STANDARD_STREAM, load
-from stagesvc.names import quoted
 
 _Id = Annotated[int, argument("ID", "The observation's id, from `history` or `observations`.")]
 _Reason = Annotated[str, option("Why. It goes into the history and the report.", metavar="TEXT")]

@@ -7,14 +7,14 @@ import time
 from collections.abc import Sequence
 from typing import Annotated
 
-from stagesvc import checks
 from stagesvc.cli.commands.deciding import Expect, conclude, expected_verdict
 from stagesvc.cli.flags import Json, Lab, Name, argument, option
 from stagesvc.cli.programs import ProgramError, Programs
 from stagesvc.cli.terminal import complain, in_flags
+from stagesvc.common import checks
+from stagesvc.common.names import counted, listing, match, quoted
 from stagesvc.errors import InputError
 from stagesvc.experiments.running import Runner
-from stagesvc.names import counted, listing, match, quoted
 
 _SECONDS_BETWEEN_LINES = 30
 _MOST_WARMUPS = 1_000

@@ -5,14 +5,14 @@ from typing import Annotated
 
 import typer
 
-from stagesvc import checks
 from stagesvc.cli.flags import Db, Json, Lab, argument, option, with_flag_groups
 from stagesvc.cli.terminal import complain, emit, say
 from stagesvc.cli.views.records import show_backup, show_tokens
+from stagesvc.common import checks
+from stagesvc.common.names import quoted
 from stagesvc.connection import open_database
 from stagesvc.errors import InputError
 from stagesvc.experiments.results import NewToken, Role
-from stagesvc.names import quoted
 
 _TokenName = Annotated[str, argument("NAME", "Whose token it is; the history shows this name.")]
 

@@ -7,11 +7,11 @@ from stagesvc.cli.setting_flags import flags_of
 from stagesvc.cli.terminal import complain, emit, progress_bar, say
 from stagesvc.cli.views.imports import show_import
 from stagesvc.cli.views.status import show_status
+from stagesvc.common.names import counted, quoted
 from stagesvc.errors import ConflictError, InputError
 from stagesvc.experiments.results import Status
 from stagesvc.files.disk import STANDARD_STREAM
 from stagesvc.files.options import ReadKeywords
-from stagesvc.names import counted, quoted
 
 
 def import_command(

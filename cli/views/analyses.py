@@ -4,6 +4,9 @@ from collections.abc import Iterable, Sequence
 
 from stagesvc.cli.terminal import in_flags, say, show_omission, show_table, show_warnings
 from stagesvc.cli.views import show_decision
+from stagesvc.common.names import listing
+from stagesvc.common.number_formatting import figure, p_value, size, to_scale
+from stagesvc.common.settings import mention
 from stagesvc.companions.results import (
     Anom,
     Comparison,
@@ -11,9 +14,6 @@ from stagesvc.companions.results import (
     GroupEstimate,
     TestResult,
 )
-from stagesvc.names import listing
-from stagesvc.number_formatting import figure, p_value, size, to_scale
-from stagesvc.settings import mention
 from stagesvc.stats.question import AnyDecision
 
 MOST_PAIRS_SHOWN = 15

@@ -2,13 +2,13 @@
 
 from stagesvc.cli.terminal import say, show_table, show_warnings
 from stagesvc.cli.views.status import added, show_status
+from stagesvc.common.names import counted, listing, quoted
+from stagesvc.common.number_formatting import exact, size
 from stagesvc.experiments.results import (
     ImportReceipt,
 )
 from stagesvc.files.dataset import Reading
 from stagesvc.files.options import MARK_NAMES
-from stagesvc.names import counted, listing, quoted
-from stagesvc.number_formatting import exact, size
 
 
 def show_import(receipt: ImportReceipt) -> None:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from stagesvc.cli.terminal import in_flags, say, show_table, show_warnings
 from stagesvc.cli.views import views_of
-from stagesvc.names import listing
-from stagesvc.number_formatting import figure, size
+from stagesvc.common.names import listing
+from stagesvc.common.number_formatting import figure, size
 from stagesvc.stats.cost import wording
 from stagesvc.stats.forecasts import ExpectedGroup, Rate, Simulation
 from stagesvc.stats.question import AnyPlan

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 from stagesvc.cli.terminal import say, show_table
+from stagesvc.common.names import counted, quoted
+from stagesvc.common.number_formatting import exact, size
 from stagesvc.experiments.results import (
     Backup,
     Deletion,
@@ -13,8 +15,6 @@ from stagesvc.experiments.results import (
     Token,
     Verification,
 )
-from stagesvc.names import counted, quoted
-from stagesvc.number_formatting import exact, size
 
 
 def show_experiments(page: ExperimentPage) -> None:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from stagesvc.cli.terminal import in_flags, say, show_omission, show_table, show_warnings
 from stagesvc.cli.views import on_the_record
 from stagesvc.cli.views.plans import rate
+from stagesvc.common.names import ONE_WAY_FACTOR, listing
+from stagesvc.common.number_formatting import figure, percent
 from stagesvc.experiments.results import Outlook
-from stagesvc.names import ONE_WAY_FACTOR, listing
-from stagesvc.number_formatting import figure, percent
 from stagesvc.reports import spread_tables as tables
 from stagesvc.stats.design import TableRow
 from stagesvc.stats.forecasts import Simulation

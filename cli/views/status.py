@@ -2,10 +2,10 @@
 
 from stagesvc.cli.terminal import say, show_table, show_warnings
 from stagesvc.cli.views import views_of
+from stagesvc.common.names import counted, listing, quoted
+from stagesvc.common.number_formatting import exact, figure, percent, size
 from stagesvc.experiments.record.history import describe_ids
 from stagesvc.experiments.results import AmendmentReceipt, GroupStatus, Receipt, Status
-from stagesvc.names import counted, listing, quoted
-from stagesvc.number_formatting import exact, figure, percent, size
 from stagesvc.stats.forecasts import Allocation
 
 _UNKNOWN = "?"

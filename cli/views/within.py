@@ -3,9 +3,9 @@
 from stagesvc.cli.terminal import in_flags, say, show_table, show_warnings
 from stagesvc.cli.views import on_the_record
 from stagesvc.cli.views.plans import rate
+from stagesvc.common.names import listing
+from stagesvc.common.number_formatting import figure, percent, size
 from stagesvc.experiments.results import Outlook
-from stagesvc.names import listing
-from stagesvc.number_formatting import figure, percent, size
 from stagesvc.stats.forecasts import Simulation
 from stagesvc.stats.within import wording
 from stagesvc.stats.within.results import WithinDecision, WithinPlan

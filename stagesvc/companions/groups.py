@@ -13,11 +13,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from stagesvc import limits
+from stagesvc.common import limits
+from stagesvc.common.names import listing, quoted
 from stagesvc.companions.results import GroupEstimate
 from stagesvc.companions.samples import Indices
 from stagesvc.errors import InputError, LimitError
-from stagesvc.names import listing, quoted
 from stagesvc.numerics.arrays import Floats
 
 MAD_TO_SD = 1.4826

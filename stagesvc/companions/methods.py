@@ -4,16 +4,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from stagesvc import checks, limits
-from stagesvc.checks import fresh_seed
+from stagesvc.common import checks, limits
+from stagesvc.common.checks import fresh_seed
+from stagesvc.common.names import listing
+from stagesvc.common.progress import Progress
+from stagesvc.common.settings import Setting, declared, mention
 from stagesvc.companions import cautions, options
 from stagesvc.companions.cautions import Caution
 from stagesvc.companions.groups import Groups, checked_arithmetic
 from stagesvc.companions.samples import Data, check_samples, missing_warnings
 from stagesvc.errors import InputError, LimitError
-from stagesvc.names import listing
-from stagesvc.progress import Progress
-from stagesvc.settings import Setting, declared, mention
 from stagesvc.stats.design import DEFAULT_ALPHA
 
 _Outcome = TypeVar("_Outcome")

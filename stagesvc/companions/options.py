@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 
 from typing_extensions import TypedDict
 
-from stagesvc.settings import Setting
+from stagesvc.common.settings import Setting
 from stagesvc.stats.design import DEFAULT_ALPHA
 
 TestName = Literal[

@@ -5,8 +5,8 @@ Groups are always in the order given, and a count never includes a missing value
 
 from dataclasses import dataclass, field
 
+from stagesvc.common.result import Result
 from stagesvc.companions.options import AnomName, ComparisonName, TestName
-from stagesvc.result import Result
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,9 +8,9 @@ from collections.abc import Mapping, Sequence, Set, Sized
 import numpy as np
 from numpy.typing import NDArray
 
-from stagesvc import checks, limits
+from stagesvc.common import checks, limits
+from stagesvc.common.names import clean_name, counted, listing, quoted
 from stagesvc.errors import InputError, LimitError
-from stagesvc.names import clean_name, counted, listing, quoted
 from stagesvc.numerics.arrays import Floats
 
 Indices = NDArray[np.intp]

@@ -8,11 +8,11 @@ from typing import get_args
 
 from sqlalchemy import Connection
 
-from stagesvc import checks
+from stagesvc.common import checks
+from stagesvc.common.names import did_you_mean, quoted, tidy
 from stagesvc.errors import AuthenticationError, ConflictError, ForbiddenError, NotFoundError
 from stagesvc.experiments.record.ledger import new_name, now
 from stagesvc.experiments.results import NewToken, Role, Token
-from stagesvc.names import did_you_mean, quoted, tidy
 from stagesvc.storage import tokens
 from stagesvc.storage.tokens import TokenRow
 

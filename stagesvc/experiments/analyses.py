@@ -2,6 +2,9 @@
 
 from dataclasses import replace
 
+from stagesvc.common.names import listing
+from stagesvc.common.progress import Progress
+from stagesvc.common.settings import declared, mention, only
 from stagesvc.companions.options import AnalyzeKeywords
 from stagesvc.companions.results import TestResult
 from stagesvc.companions.samples import check_samples, missing_warnings
@@ -9,9 +12,6 @@ from stagesvc.errors import InputError
 from stagesvc.experiments.keywords import Samples
 from stagesvc.experiments.subjects import Subject, in_step, of_mapping
 from stagesvc.files.dataset import GroupedValues
-from stagesvc.names import listing
-from stagesvc.progress import Progress
-from stagesvc.settings import declared, mention, only
 from stagesvc.stats.question import AnyDecision, Request
 from stagesvc.stats.questions import QUESTIONS, question_of
 

@@ -6,12 +6,12 @@ from functools import cached_property
 from typing import Literal
 
 from stagesvc import documents
+from stagesvc.common.result import Result
 from stagesvc.experiments.record.course import Outcome, Settled, settle, values_of
 from stagesvc.experiments.record.lifecycle import place, positions_of, status_of
 from stagesvc.experiments.record.sample_ids import export_id
 from stagesvc.experiments.record.screening import first_stage_suspects
 from stagesvc.experiments.results import Entry, Measurement, Observation, Protocol, Status
-from stagesvc.result import Result
 from stagesvc.stats.question import AnyDecision
 from stagesvc.storage.rows import ObservationRow
 

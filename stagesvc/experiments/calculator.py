@@ -7,6 +7,8 @@ same name with an underscore. Here those compute; the HTTP client sends them to 
 from dataclasses import replace
 from typing import Unpack, overload
 
+from stagesvc.common.progress import Progress, silent
+from stagesvc.common.settings import declared, only
 from stagesvc.companions.results import Anom, Comparison, Description, TestResult
 from stagesvc.errors import InputError
 from stagesvc.experiments import inputs
@@ -27,8 +29,6 @@ from stagesvc.experiments.keywords import (
 )
 from stagesvc.experiments.subjects import Subject, read_subject, with_warnings
 from stagesvc.files.options import ReadKeywords
-from stagesvc.progress import Progress, silent
-from stagesvc.settings import declared, only
 from stagesvc.stats.design import TableRow
 from stagesvc.stats.forecasts import ForecastSettings, Simulation, SimulationKeywords
 from stagesvc.stats.question import AnyDecision, AnyPlan, Request

@@ -6,16 +6,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from typing import Any, TypeVar, cast
 
-from stagesvc import checks, limits
+from stagesvc.common import checks, limits
+from stagesvc.common.names import counted, listing, quoted
+from stagesvc.common.progress import Progress, silent
+from stagesvc.common.settings import mention, only
 from stagesvc.errors import FileError, InputError
 from stagesvc.experiments.keywords import Data, File, Path, TableFile
 from stagesvc.files import frames
 from stagesvc.files.dataset import Dataset, Reading
 from stagesvc.files.disk import STANDARD_STREAM, check_size, is_stream, load
 from stagesvc.files.options import ReadKeywords
-from stagesvc.names import counted, listing, quoted
-from stagesvc.progress import Progress, silent
-from stagesvc.settings import mention, only
 from stagesvc.stats.design import TableRow, check_layout
 from stagesvc.stats.layout import Factor, Layout
 

@@ -6,7 +6,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Self, SupportsFloat, Unpack
 
-from stagesvc import checks, limits
+from stagesvc.common import checks, limits
+from stagesvc.common.names import quoted
+from stagesvc.common.progress import Progress, silent
 from stagesvc.errors import ConflictError, FileError, InputError
 from stagesvc.experiments import inputs, new_observations, outputs
 from stagesvc.experiments.administration import Administration
@@ -29,8 +31,6 @@ from stagesvc.experiments.results import (
 from stagesvc.files.disk import save
 from stagesvc.files.frames import Frame, is_frame
 from stagesvc.files.options import ReadKeywords
-from stagesvc.names import quoted
-from stagesvc.progress import Progress, silent
 from stagesvc.stats.question import AnyDecision, Request
 
 if TYPE_CHECKING:

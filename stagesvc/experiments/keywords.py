@@ -4,12 +4,12 @@ import os
 from collections.abc import Collection, Mapping, Sequence
 from typing import Annotated, Any, Literal, Required, SupportsFloat
 
-from stagesvc import checks
+from stagesvc.common import checks
+from stagesvc.common.settings import PLURALS, Setting
 from stagesvc.companions.options import AnalyzeKeywords, AnomKeywords, CompareKeywords
 from stagesvc.errors import InputError
 from stagesvc.files.frames import Frame
 from stagesvc.files.options import ReadKeywords
-from stagesvc.settings import PLURALS, Setting
 from stagesvc.stats.design import TableRow
 from stagesvc.stats.forecasts import CostKeywords, SimulationKeywords
 from stagesvc.stats.questions import DesignSettings, FinishedDataSettings

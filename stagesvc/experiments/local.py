@@ -8,7 +8,9 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Self, TypeVar
 
-from stagesvc import checks, limits
+from stagesvc.common import checks, limits
+from stagesvc.common.progress import Progress, silent
+from stagesvc.common.settings import only
 from stagesvc.experiments import access
 from stagesvc.experiments.archive import Archive
 from stagesvc.experiments.interface import DEFAULT_PAGE, Service
@@ -37,8 +39,6 @@ from stagesvc.experiments.results import (
 from stagesvc.experiments.subjects import Subject, of_rows
 from stagesvc.experiments.use_cases import browsing, deciding, housekeeping, recording
 from stagesvc.files.options import ReadKeywords
-from stagesvc.progress import Progress, silent
-from stagesvc.settings import only
 from stagesvc.stats.question import AnyDecision, Request
 from stagesvc.storage.database import Database
 

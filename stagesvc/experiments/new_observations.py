@@ -4,10 +4,10 @@ import numbers
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from stagesvc import checks, limits
+from stagesvc.common import checks, limits
+from stagesvc.common.names import clean_name, is_printable, quoted, tidy
 from stagesvc.errors import InputError, LimitError
 from stagesvc.files.frames import is_frame
-from stagesvc.names import clean_name, is_printable, quoted, tidy
 
 _OWN_KEYS = ("group", "value", "sample", "details")
 

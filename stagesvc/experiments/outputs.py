@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from pathlib import PurePath
 from typing import Literal, TypeVar, get_args
 
-from stagesvc import documents, limits
+from stagesvc import documents
+from stagesvc.common import limits
+from stagesvc.common.names import fold, is_printable, quoted, tidy
 from stagesvc.errors import InputError
 from stagesvc.experiments.archive import Archive, Replay
 from stagesvc.experiments.inputs import TABLE_COLUMNS
 from stagesvc.experiments.keywords import Path
 from stagesvc.experiments.results import RunSheet
 from stagesvc.files.dataset import SAMPLE_HEADER
-from stagesvc.names import fold, is_printable, quoted, tidy
 from stagesvc.stats.design import TableRow
 from stagesvc.stats.layout import Layout
 

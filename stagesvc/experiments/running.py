@@ -10,13 +10,13 @@ from dataclasses import dataclass, field
 from itertools import count, islice
 from typing import TYPE_CHECKING, NamedTuple
 
-from stagesvc import checks, limits
+from stagesvc.common import checks, limits
+from stagesvc.common.names import counted, listing, quoted
+from stagesvc.common.number_formatting import exact, size
+from stagesvc.common.progress import Progress
 from stagesvc.errors import ConflictError, InputError, LimitError
 from stagesvc.experiments.record.lifecycle import archived_error
 from stagesvc.experiments.results import Status
-from stagesvc.names import counted, listing, quoted
-from stagesvc.number_formatting import exact, size
-from stagesvc.progress import Progress
 from stagesvc.stats.question import AnyDecision
 from stagesvc.stats.questions import question_of
 

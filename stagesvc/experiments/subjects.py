@@ -6,6 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
+from stagesvc.common.names import listing, quoted
+from stagesvc.common.progress import Progress
+from stagesvc.common.settings import only
 from stagesvc.companions.results import Anom, Comparison, Description, TestResult
 from stagesvc.errors import InputError
 from stagesvc.experiments import inputs
@@ -14,9 +17,6 @@ from stagesvc.experiments.results import Protocol
 from stagesvc.files.dataset import Column, GroupedValues, Reading
 from stagesvc.files.frames import values_of
 from stagesvc.files.options import ReadKeywords
-from stagesvc.names import listing, quoted
-from stagesvc.progress import Progress
-from stagesvc.settings import only
 from stagesvc.stats.question import AnyDecision, Request
 from stagesvc.storage.rows import ObservationRow
 

@@ -1,7 +1,7 @@
 """The limits that keep the time and memory of reading a file in step with its useful content."""
 
+from stagesvc.common.limits import MAX_OBSERVATIONS
 from stagesvc.errors import LimitError
-from stagesvc.limits import MAX_OBSERVATIONS
 
 MAX_ROWS = 2_100_000  # a full worksheet, even with an empty line after each row
 MAX_COLUMNS = 2_000

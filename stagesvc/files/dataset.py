@@ -7,9 +7,9 @@ from array import array
 from collections import Counter
 from dataclasses import dataclass
 
+from stagesvc.common.names import quoted
 from stagesvc.errors import FileError
 from stagesvc.files.options import Form, Format
-from stagesvc.names import quoted
 
 SAMPLE_HEADER = "stagesvc sample"
 """Heads the sample ids in run sheets and exports."""

@@ -8,9 +8,9 @@ import sys
 from pathlib import Path
 from typing import BinaryIO
 
+from stagesvc.common.limits import MAX_FILE_BYTES
+from stagesvc.common.names import quoted
 from stagesvc.errors import FileError, TooLargeError
-from stagesvc.limits import MAX_FILE_BYTES
-from stagesvc.names import quoted
 
 STANDARD_STREAM = "-"
 _PATH_WIDTH = 300

@@ -3,10 +3,10 @@
 import heapq
 from collections.abc import Iterable
 
+from stagesvc.common.names import listing, quoted
 from stagesvc.errors import FileError
 from stagesvc.files import bounds
 from stagesvc.files.dataset import LeftOut
-from stagesvc.names import listing, quoted
 
 _ROWS_KEPT = 20
 _KINDS_SHOWN = 5

@@ -10,9 +10,9 @@ from datetime import date, time
 from decimal import Decimal
 from typing import Any, Protocol, TypeGuard
 
+from stagesvc.common.names import CELL_SEPARATOR
 from stagesvc.errors import InputError
 from stagesvc.files.options import ReadKeywords
-from stagesvc.names import CELL_SEPARATOR
 
 _ROLES = {"sample_column", "group_column", "factor_columns", "value_column", "transpose"}
 _Column = tuple[str, list[Any]]

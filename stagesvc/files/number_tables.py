@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from stagesvc.common.progress import silent
 from stagesvc.files import bounds
 from stagesvc.files.findings import Findings
 from stagesvc.files.formats.detection import open_grid
@@ -11,7 +12,6 @@ from stagesvc.files.tables.labels import Labels
 from stagesvc.files.tables.numerals import BadValueError
 from stagesvc.files.tables.scan import Scan, start_scan
 from stagesvc.files.tables.shape.profiles import pick
-from stagesvc.progress import silent
 
 MAX_RECORDS = 100_000
 

@@ -7,11 +7,11 @@ from typing import Annotated, Literal, cast
 
 from typing_extensions import TypedDict
 
-from stagesvc import checks
+from stagesvc.common import checks
+from stagesvc.common.names import quoted
+from stagesvc.common.settings import Setting, declared, mention
 from stagesvc.errors import InputError
 from stagesvc.files.bounds import MAX_ROWS
-from stagesvc.names import quoted
-from stagesvc.settings import Setting, declared, mention
 
 Format = Literal["csv", "tsv", "xlsx", "xls", "ods", "json", "jsonl"]
 Percent = Literal["points", "fraction"]

@@ -3,6 +3,9 @@
 from collections.abc import Mapping, Sequence
 from itertools import chain
 
+from stagesvc.common.limits import MAX_OBSERVATIONS
+from stagesvc.common.names import ONE_WAY_FACTOR
+from stagesvc.common.progress import Progress, silent
 from stagesvc.errors import FileError
 from stagesvc.files import bounds
 from stagesvc.files.dataset import Dataset, Reading
@@ -29,9 +32,6 @@ from stagesvc.files.tables.shape.long_roles import long_roles
 from stagesvc.files.tables.shape.profiles import Profile
 from stagesvc.files.tables.shape.wide_roles import is_cross_table, wide_roles
 from stagesvc.files.tables.wide_form import WideScan
-from stagesvc.limits import MAX_OBSERVATIONS
-from stagesvc.names import ONE_WAY_FACTOR
-from stagesvc.progress import Progress, silent
 
 _TRANSPOSED = "The table was transposed, so a row here is a column of the file."
 

@@ -8,9 +8,9 @@ from html import escape
 from itertools import chain
 from typing import Literal
 
+from stagesvc.common.limits import MAX_FILE_BYTES
 from stagesvc.errors import LimitError
 from stagesvc.files.escaping import escape_xml, guard
-from stagesvc.limits import MAX_FILE_BYTES
 
 CellValue = str | int | float | None
 

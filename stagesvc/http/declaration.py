@@ -12,12 +12,12 @@ from typing import Annotated, Any, Required, cast, get_args, get_type_hints
 
 from typing_extensions import TypedDict
 
-from stagesvc.docstrings import as_written
+from stagesvc.common.docstrings import as_written
+from stagesvc.common.settings import Setting, declared
 from stagesvc.experiments.interface import Service
 from stagesvc.experiments.results import Role
 from stagesvc.files.options import ReadKeywords
 from stagesvc.http.fields import AS_JSON, HELP
-from stagesvc.settings import Setting, declared
 
 _NOT_FIELDS = ("self", "progress", "output", "file", "idempotency_key")
 

@@ -4,7 +4,8 @@ import ipaddress
 from dataclasses import dataclass
 from http import HTTPStatus
 
-from stagesvc import errors, limits
+from stagesvc import errors
+from stagesvc.common import limits
 from stagesvc.errors import StagesvcError
 from stagesvc.files.disk import check_size
 

@@ -4,10 +4,10 @@ import io
 
 from matplotlib.figure import Figure
 
+from stagesvc.common.names import quoted
 from stagesvc.companions.results import Anom, Comparison, Description
 from stagesvc.errors import InputError
 from stagesvc.experiments.results import Status
-from stagesvc.names import quoted
 from stagesvc.reports.charts.canvas import Chart, drawable, drawn
 from stagesvc.reports.charts.data import box_chart
 from stagesvc.reports.charts.files import charts_of

@@ -8,12 +8,12 @@ from typing import Any
 from stagesvc.cli.terminal import collect, say, show_table
 from stagesvc.cli.text_tables import TextTable
 from stagesvc.cli.views import analyses, imports, plans, records, show_decision, status, views_of
+from stagesvc.common.names import counted, quoted
+from stagesvc.common.result import Result
 from stagesvc.companions.results import Anom, Comparison, Description, TestResult
 from stagesvc.experiments import results
 from stagesvc.experiments.archive import Archive
 from stagesvc.experiments.interface import Service
-from stagesvc.names import counted, quoted
-from stagesvc.result import Result
 from stagesvc.stats.forecasts import Simulation
 from stagesvc.stats.question import AnyDecision, AnyPlan
 

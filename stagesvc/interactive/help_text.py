@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import fields, is_dataclass
 from typing import Any, get_args
 
-from stagesvc import docstrings
+from stagesvc.common import docstrings
+from stagesvc.common.settings import declared
 from stagesvc.http.fields import HELP
-from stagesvc.settings import declared
 
 _FILE = "a file's path or bytes"
 _PARAMETERS = HELP | {

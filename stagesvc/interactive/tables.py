@@ -8,9 +8,9 @@ from typing import Any, get_args, get_type_hints
 
 import msgspec
 
+from stagesvc.common.names import listing, quoted
+from stagesvc.common.result import Result, tables_of
 from stagesvc.errors import InputError, StagesvcError
-from stagesvc.names import listing, quoted
-from stagesvc.result import Result, tables_of
 
 _INTERVAL = tuple[float, float]
 

@@ -7,17 +7,17 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
+from stagesvc.common.limits import MOST_PRINTED_ROWS
+from stagesvc.common.names import ONE_WAY_FACTOR
+from stagesvc.common.settings import flag_words
 from stagesvc.companions.describe import describe
 from stagesvc.companions.results import ComparedPair, Comparison, Description, TestResult
 from stagesvc.experiments.record.ledger import now
 from stagesvc.files.dataset import Dataset, GroupedValues
-from stagesvc.limits import MOST_PRINTED_ROWS
-from stagesvc.names import ONE_WAY_FACTOR
 from stagesvc.reports.charts import data, decisions
 from stagesvc.reports.charts.canvas import Chart, picture
 from stagesvc.reports.document import render_document
 from stagesvc.reports.questions import report_of
-from stagesvc.settings import flag_words
 from stagesvc.stats.layout import Factor, Layout
 from stagesvc.stats.question import AnyDecision, Request
 from stagesvc.stats.spread.results import Difference

@@ -2,9 +2,9 @@
 
 from markupsafe import Markup, escape
 
+from stagesvc.common.settings import as_text, declared, spell
 from stagesvc.experiments.keywords import CreateKeywords, PlanKeywords
 from stagesvc.files.options import ReadKeywords
-from stagesvc.settings import as_text, declared, spell
 
 LABELS = {
     name: setting.label

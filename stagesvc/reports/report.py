@@ -3,17 +3,17 @@
 from dataclasses import dataclass
 from itertools import groupby
 
+from stagesvc.common.limits import MOST_PRINTED_ROWS
+from stagesvc.common.settings import flag_words
 from stagesvc.experiments.archive import Archive, Replay
 from stagesvc.experiments.record.arrival import arrived_at_once, finished_data_advice
 from stagesvc.experiments.record.history import ids_of, narrate
 from stagesvc.experiments.record.screening import as_warnings
 from stagesvc.experiments.results import Observation
-from stagesvc.limits import MOST_PRINTED_ROWS
 from stagesvc.reports.charts.canvas import picture
 from stagesvc.reports.document import render_document
 from stagesvc.reports.questions import report_of
 from stagesvc.reports.templating import of_question
-from stagesvc.settings import flag_words
 from stagesvc.stats.question import AnyPlan
 from stagesvc.stats.questions import question_of
 

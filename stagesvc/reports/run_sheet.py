@@ -1,8 +1,8 @@
 """The run sheet as a page, to print and fill in by hand."""
 
+from stagesvc.common.limits import MOST_PRINTED_ROWS
 from stagesvc.errors import LimitError
 from stagesvc.experiments.results import RunSheet
-from stagesvc.limits import MOST_PRINTED_ROWS
 from stagesvc.reports.document import render_document
 
 

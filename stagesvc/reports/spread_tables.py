@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from stagesvc.names import ONE_WAY_FACTOR, counted, listing, quoted
-from stagesvc.number_formatting import figure, p_value, percent, size, to_scale
+from stagesvc.common.names import ONE_WAY_FACTOR, counted, listing, quoted
+from stagesvc.common.number_formatting import figure, p_value, percent, size, to_scale
 from stagesvc.stats.spread.quiet_groups import heavily_weighted
 from stagesvc.stats.spread.results import (
     Decision,

@@ -5,7 +5,7 @@ from urllib.parse import quote, urlencode
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
-from stagesvc import names, number_formatting
+from stagesvc.common import names, number_formatting
 from stagesvc.documents import OfAQuestion
 from stagesvc.files.options import MARK_NAMES
 from stagesvc.reports import labels

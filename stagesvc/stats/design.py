@@ -10,16 +10,16 @@ from typing import Annotated
 
 from typing_extensions import TypedDict
 
-from stagesvc import checks, limits
-from stagesvc.errors import InputError, LimitError
-from stagesvc.names import (
+from stagesvc.common import checks, limits
+from stagesvc.common.names import (
     EFFECT_SEPARATOR,
     ONE_WAY_FACTOR,
     clean_name,
     fold,
     quoted,
 )
-from stagesvc.settings import Setting
+from stagesvc.common.settings import Setting
+from stagesvc.errors import InputError, LimitError
 from stagesvc.stats.layout import Factor, Layout, refuse_ambiguous_cells
 
 DEFAULT_N0 = 10

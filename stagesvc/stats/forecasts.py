@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Literal, SupportsFloat
 
 from typing_extensions import TypedDict
 
-from stagesvc.result import Result
-from stagesvc.settings import Setting
+from stagesvc.common.result import Result
+from stagesvc.common.settings import Setting
 
 if TYPE_CHECKING:  # an array will do, though it is no Sequence; flags and schemas need one
     Numbers = Collection[SupportsFloat]

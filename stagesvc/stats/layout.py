@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from stagesvc.errors import InputError
-from stagesvc.names import (
+from stagesvc.common.names import (
     CELL_SEPARATOR,
     EFFECT_SEPARATOR,
     did_you_mean,
@@ -16,6 +15,7 @@ from stagesvc.names import (
     match,
     quoted,
 )
+from stagesvc.errors import InputError
 
 
 @dataclass(frozen=True)

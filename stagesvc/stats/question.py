@@ -9,9 +9,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import Field, dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
 
+from stagesvc.common.progress import Progress, silent
+from stagesvc.common.result import Result
 from stagesvc.documents import OfAQuestion
-from stagesvc.progress import Progress, silent
-from stagesvc.result import Result
 from stagesvc.stats.forecasts import Allocation, EffectPower, Expected, Simulation
 from stagesvc.stats.layout import Factor, Layout
 from stagesvc.stats.sizes import first_stage_variance

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from stagesvc.common.settings import declared, mention
 from stagesvc.errors import InputError
-from stagesvc.settings import declared, mention
 from stagesvc.stats.question import AnyDecision, AnyPlan, Question, Request
 from stagesvc.stats.spread.design import SingleStageSettings, SpreadSettings
 from stagesvc.stats.spread.question import Spread

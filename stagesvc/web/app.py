@@ -13,7 +13,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from stagesvc import limits
+from stagesvc.common import limits
 from stagesvc.errors import (
     AuthenticationError,
     InputError,

@@ -8,15 +8,16 @@ from typing import Any, Literal, Protocol, Self, TypeVar, runtime_checkable
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
-from stagesvc import checks, errors
+from stagesvc import errors
+from stagesvc.common import checks
+from stagesvc.common.names import quoted
+from stagesvc.common.settings import declared, mention
+from stagesvc.common.typed_settings import FORM_SEPARATORS, from_text
 from stagesvc.documents import fingerprint
 from stagesvc.errors import InputError, StagesvcError
 from stagesvc.experiments.access import Identity
 from stagesvc.experiments.local import LocalService
 from stagesvc.experiments.results import Role
-from stagesvc.names import quoted
-from stagesvc.settings import declared, mention
-from stagesvc.typed_settings import FORM_SEPARATORS, from_text
 from stagesvc.web import notices, sessions
 from stagesvc.web.notices import Notice
 from stagesvc.web.templating import render

@@ -13,8 +13,8 @@ from urllib.parse import quote, unquote
 from starlette.requests import Request
 from starlette.responses import Response
 
+from stagesvc.common.names import tidy
 from stagesvc.errors import ForbiddenError
-from stagesvc.names import tidy
 
 LONGEST_NAME = 40
 

@@ -2,8 +2,8 @@
 
 import base64
 
+from stagesvc.common.settings import declared
 from stagesvc.files import options
-from stagesvc.settings import declared
 from stagesvc.web.page_request import PageRequest, Upload
 
 # The server keeps nothing between two steps, so the page carries the file within it.

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from stagesvc.common.progress import silent
 from stagesvc.companions.anom import analysis
 from stagesvc.companions.comparisons import compare
 from stagesvc.companions.describe import describe
@@ -20,7 +21,6 @@ from stagesvc.companions.methods import Settings
 from stagesvc.companions.tests import analyze
 from stagesvc.companions.tests.james import JamesSeries, weight_noise
 from stagesvc.companions.tests.normal_theory import satterthwaite_df, welch_statistic
-from stagesvc.progress import silent
 from tests.companions.examples import EVERY_METHOD
 
 TABLES = {

@@ -7,9 +7,9 @@ import math
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from stagesvc.common.names import fold, is_printable, tidy
 from stagesvc.errors import InputError
 from stagesvc.files.writer import write_table
-from stagesvc.names import fold, is_printable, tidy
 from tests.files.helpers import LONG, WIDE, left_out, plain, read, samples
 
 AWKWARD = ["=1", "'=1", "007", "7", "NA", "Total", "value", "stage", "run", "# a", "mg", "a;b;c"]

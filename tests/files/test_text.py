@@ -2,9 +2,9 @@
 
 import pytest
 
+from stagesvc.common.limits import MAX_FILE_BYTES
 from stagesvc.errors import InputError, LimitError, TooLargeError
 from stagesvc.files.reader import read_dataset
-from stagesvc.limits import MAX_FILE_BYTES
 from tests.files.helpers import (
     AB,
     LONG,

@@ -2,7 +2,7 @@ import re
 from xml.etree import ElementTree
 
 import stagesvc
-from stagesvc.result import Result
+from stagesvc.common.result import Result
 
 
 def test_the_examples_hold_every_kind_of_result(results):

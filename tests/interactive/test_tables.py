@@ -3,7 +3,7 @@ import sys
 import pytest
 
 import stagesvc
-from stagesvc.result import tables_of
+from stagesvc.common.result import tables_of
 
 pytestmark = pytest.mark.parametrize("convert", [stagesvc.to_pandas, stagesvc.to_polars])
 

@@ -11,7 +11,7 @@ import pytest
 from playwright.sync_api import expect
 from scipy import stats
 
-from stagesvc import limits
+from stagesvc.common import limits
 from stagesvc.reports.templating import address
 from tests.solvents import GROUPS, STAGE_ONE, STAGE_TWO, rows
 

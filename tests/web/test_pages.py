@@ -7,7 +7,7 @@ from contextlib import closing
 
 import pytest
 
-from stagesvc.names import quoted
+from stagesvc.common.names import quoted
 from stagesvc.reports.labels import in_page_words
 from stagesvc.reports.templating import address
 from stagesvc.web.templating import ENTRY_SCRIPT

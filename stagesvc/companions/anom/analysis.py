@@ -8,6 +8,9 @@ from functools import partial
 import numpy as np
 from scipy import special
 
+from stagesvc.common.names import listing, quoted
+from stagesvc.common.number_formatting import percent
+from stagesvc.common.progress import Progress, silent
 from stagesvc.companions import cautions
 from stagesvc.companions.anom.law import RESOLVED_TAIL, largest_deviation
 from stagesvc.companions.groups import Groups
@@ -18,10 +21,7 @@ from stagesvc.companions.options import AnomKeywords, AnomName
 from stagesvc.companions.results import Anom, AnomGroup
 from stagesvc.companions.samples import Data
 from stagesvc.companions.tests.outcome import Sampling
-from stagesvc.names import listing, quoted
-from stagesvc.number_formatting import percent
 from stagesvc.numerics.arrays import Floats
-from stagesvc.progress import Progress, silent
 
 
 @dataclass(frozen=True, kw_only=True)

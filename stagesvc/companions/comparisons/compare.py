@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 
+from stagesvc.common.names import listing, quoted
+from stagesvc.common.number_formatting import percent
+from stagesvc.common.progress import Progress, silent
 from stagesvc.companions import cautions
 from stagesvc.companions.comparisons import pairwise, stepdown
 from stagesvc.companions.comparisons.pairwise import PairOutcome
@@ -11,9 +14,6 @@ from stagesvc.companions.methods import Family, Method
 from stagesvc.companions.options import CompareKeywords, ComparisonName
 from stagesvc.companions.results import ComparedPair, Comparison
 from stagesvc.companions.samples import Data
-from stagesvc.names import listing, quoted
-from stagesvc.number_formatting import percent
-from stagesvc.progress import Progress, silent
 
 _MOST_NAMED = 4
 _VARIANCES = cautions.unequal_variances("`method='games-howell'`")

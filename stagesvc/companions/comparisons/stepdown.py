@@ -10,6 +10,7 @@ from itertools import combinations
 
 import numpy as np
 
+from stagesvc.common.progress import silent
 from stagesvc.companions.comparisons.pairwise import OTHER_METHODS, PairOutcome, all_pairs
 from stagesvc.companions.groups import Fit, Groups, between_squares
 from stagesvc.companions.laws.studentized import largest_pair
@@ -20,7 +21,6 @@ from stagesvc.companions.tests import robust
 from stagesvc.companions.tests.james import JamesSeries
 from stagesvc.errors import LimitError
 from stagesvc.numerics.arrays import Floats
-from stagesvc.progress import silent
 
 MOST_GROUPS_FOR_ALL_SUBSETS = 16
 

@@ -2,6 +2,9 @@
 
 from functools import partial
 
+from stagesvc.common.number_formatting import exact, percent
+from stagesvc.common.number_formatting import p_value as shown_p_value
+from stagesvc.common.progress import Progress, silent
 from stagesvc.companions import cautions
 from stagesvc.companions.laws.tails import bounded
 from stagesvc.companions.methods import Family, Method
@@ -10,9 +13,6 @@ from stagesvc.companions.results import TestResult
 from stagesvc.companions.samples import Data
 from stagesvc.companions.tests import normal_theory, pairings, randomization, ranks, robust
 from stagesvc.companions.tests.outcome import Outcome
-from stagesvc.number_formatting import exact, percent
-from stagesvc.number_formatting import p_value as shown_p_value
-from stagesvc.progress import Progress, silent
 
 _VARIANCES = cautions.unequal_variances("`test='james'`", "`test='brown-forsythe'`")
 _OUTLIERS = cautions.outliers("`test='huber'`")

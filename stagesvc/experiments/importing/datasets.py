@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stagesvc import documents
+from stagesvc.common.names import quoted
+from stagesvc.common.progress import Progress
 from stagesvc.documents import fields_of
 from stagesvc.errors import ConflictError, FileError, InputError
 from stagesvc.experiments.archive import Source
@@ -27,8 +29,6 @@ from stagesvc.experiments.results import ImportedGroup, ImportReceipt
 from stagesvc.experiments.use_cases.recording import check_samples, refuse_unless_positive, screen
 from stagesvc.files.dataset import Column, Dataset
 from stagesvc.files.findings import in_rows
-from stagesvc.names import quoted
-from stagesvc.progress import Progress
 from stagesvc.stats.question import Request
 from stagesvc.storage import observations
 from stagesvc.storage.observations import BATCH

@@ -4,14 +4,14 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
+from stagesvc.common.names import quoted
+from stagesvc.common.number_formatting import exact
 from stagesvc.errors import ConflictError
 from stagesvc.experiments.importing.alignment import Found
 from stagesvc.experiments.importing.stored_values import StoredValues
 from stagesvc.experiments.record.sample_ids import export_id, is_made_up
 from stagesvc.experiments.results import Protocol
 from stagesvc.files.dataset import Column
-from stagesvc.names import quoted
-from stagesvc.number_formatting import exact
 
 
 def identify(stored: StoredValues, columns: Sequence[Column], protocol: Protocol) -> list[Found]:

@@ -7,6 +7,8 @@ match. A likely repeat refuses the file, and anything weaker at most warns.
 import math
 from collections.abc import Sequence
 
+from stagesvc.common.names import counted, listing, quoted
+from stagesvc.common.number_formatting import exact
 from stagesvc.errors import ConflictError
 from stagesvc.experiments.archive import Source
 from stagesvc.experiments.importing import alignment
@@ -21,8 +23,6 @@ from stagesvc.experiments.importing.coincidence import (
 )
 from stagesvc.experiments.importing.stored_values import StoredValues
 from stagesvc.files.dataset import Column
-from stagesvc.names import counted, listing, quoted
-from stagesvc.number_formatting import exact
 
 # The chance of a coincidence.
 _WORTH_A_WARNING = 0.01

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from stagesvc.common.names import quoted
 from stagesvc.experiments.record.ledger import Ledger
 from stagesvc.experiments.record.sample_ids import SheetRun, sheet_run, study_code
 from stagesvc.files.dataset import Column
-from stagesvc.names import quoted
 
 
 def turns(columns: Sequence[Column]) -> list[NDArray[np.int64]]:

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from stagesvc.common.names import counted, quoted
+from stagesvc.common.number_formatting import exact, size
 from stagesvc.documents import fields_of
 from stagesvc.experiments.results import Amendment, Entry, HistoryEntry, Measurement
-from stagesvc.names import counted, quoted
-from stagesvc.number_formatting import exact, size
 
 
 def ids_of(entry: Entry) -> range:

@@ -9,7 +9,16 @@ from typing import Any, Self, TypeVar
 
 from sqlalchemy import Connection
 
-from stagesvc import documents, limits
+from stagesvc import documents
+from stagesvc.common import limits
+from stagesvc.common.names import (
+    clean_name,
+    did_you_mean,
+    findable_name,
+    fits_a_url,
+    quoted,
+    refuse_invisible,
+)
 from stagesvc.errors import ConflictError, InputError, LimitError, NotFoundError, StorageError
 from stagesvc.experiments.archive import Replay, Source, confirmed_ids
 from stagesvc.experiments.record.course import (
@@ -23,14 +32,6 @@ from stagesvc.experiments.record.course import (
 from stagesvc.experiments.record.lifecycle import archived_error, group_statuses, status_of
 from stagesvc.experiments.record.screening import OUT_OF_STEP, first_stage_suspects
 from stagesvc.experiments.results import Entry, EntryKind, Protocol, Status, SuspectValue
-from stagesvc.names import (
-    clean_name,
-    did_you_mean,
-    findable_name,
-    fits_a_url,
-    quoted,
-    refuse_invisible,
-)
 from stagesvc.stats.layout import Layout
 from stagesvc.stats.question import AnyDecision
 from stagesvc.stats.questions import question_of

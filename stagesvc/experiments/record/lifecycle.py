@@ -3,7 +3,10 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
-from stagesvc import documents, limits
+from stagesvc import documents
+from stagesvc.common import limits
+from stagesvc.common.names import counted, listing, quoted
+from stagesvc.common.number_formatting import size
 from stagesvc.errors import ConflictError
 from stagesvc.experiments.record.arrival import finished_data_advice
 from stagesvc.experiments.record.course import Course, Tally
@@ -15,8 +18,6 @@ from stagesvc.experiments.results import (
     State,
     Status,
 )
-from stagesvc.names import counted, listing, quoted
-from stagesvc.number_formatting import size
 from stagesvc.stats.question import AnyPlan
 from stagesvc.stats.questions import question_of
 from stagesvc.storage.rows import ObservationRow

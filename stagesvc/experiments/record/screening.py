@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
+from stagesvc.common.names import quoted
+from stagesvc.common.number_formatting import exact
 from stagesvc.experiments.record.course import values_of
 from stagesvc.experiments.results import SuspectValue
-from stagesvc.names import quoted
-from stagesvc.number_formatting import exact
 from stagesvc.stats.diagnostics.outliers import (
     FALSE_ALARMS_A_SAMPLE,
     Suspect,

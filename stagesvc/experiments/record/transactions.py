@@ -10,11 +10,11 @@ from typing import Generic, TypeVar
 from sqlalchemy import Connection
 
 from stagesvc import documents
+from stagesvc.common.names import findable_name
 from stagesvc.errors import ConflictError, InputError, NotFoundError
 from stagesvc.experiments.record import kept_answers
 from stagesvc.experiments.record.ledger import Ledger
 from stagesvc.experiments.results import Status
-from stagesvc.names import findable_name
 from stagesvc.storage import answers, experiments
 from stagesvc.storage.answers import AnswerRow
 from stagesvc.storage.database import Database, RaceLostError

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from stagesvc.common.result import Result
 from stagesvc.experiments.results.status import State
-from stagesvc.result import Result
 from stagesvc.stats.question import Verdict
 
 Role = Literal["read", "record", "manage"]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from stagesvc.result import Result
+from stagesvc.common.result import Result
 from stagesvc.stats.question import AnyPlan
 
 EntryKind = Literal[

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from stagesvc.common.result import Result
 from stagesvc.experiments.results.record import HistoryEntry
 from stagesvc.files.dataset import Reading
-from stagesvc.result import Result
 from stagesvc.stats.forecasts import Allocation
 from stagesvc.stats.layout import Factor
 from stagesvc.stats.question import AnyPlan, Procedure, Verdict

@@ -6,7 +6,8 @@ from itertools import accumulate, islice
 
 from sqlalchemy import Connection
 
-from stagesvc import checks, limits
+from stagesvc.common import checks, limits
+from stagesvc.common.names import fold
 from stagesvc.experiments.record.course import count_in_order
 from stagesvc.experiments.record.history import ids_of, narrate
 from stagesvc.experiments.record.ledger import Ledger
@@ -18,7 +19,6 @@ from stagesvc.experiments.results import (
     ObservationPage,
     Summary,
 )
-from stagesvc.names import fold
 from stagesvc.storage import experiments, observations
 from stagesvc.storage.rows import ObservationRow
 

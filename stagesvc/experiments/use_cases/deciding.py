@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from stagesvc.common.names import listing, quoted
+from stagesvc.common.progress import Progress
 from stagesvc.errors import ConflictError, InputError
 from stagesvc.experiments.record.arrival import arrived_at_once, finished_data_advice
 from stagesvc.experiments.record.course import values_of
@@ -10,8 +12,6 @@ from stagesvc.experiments.record.ledger import Ledger, now
 from stagesvc.experiments.record.lifecycle import constant_stage_warning, still_needed
 from stagesvc.experiments.results import EffectOutlook, Entry, Outlook, Status
 from stagesvc.experiments.subjects import doubt_independence, of_rows
-from stagesvc.names import listing, quoted
-from stagesvc.progress import Progress
 from stagesvc.stats.forecasts import Allocation
 from stagesvc.stats.question import AnyDecision
 from stagesvc.stats.questions import question_of

@@ -2,11 +2,12 @@
 
 from sqlalchemy import Connection
 
-from stagesvc import checks, documents
+from stagesvc import documents
+from stagesvc.common import checks
+from stagesvc.common.names import clean_name, counted, quoted, refuse_invisible
 from stagesvc.errors import ConflictError, InputError
 from stagesvc.experiments.record.ledger import Ledger, new_name, now, read_stored, refuse_if_taken
 from stagesvc.experiments.results import Deletion, Protocol, Status
-from stagesvc.names import clean_name, counted, quoted, refuse_invisible
 from stagesvc.stats.question import AnyPlan, Request
 from stagesvc.storage import experiments
 from stagesvc.version import __version__

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from stagesvc import documents
+from stagesvc.common.names import listing, quoted
+from stagesvc.common.number_formatting import exact
 from stagesvc.documents import fields_of
 from stagesvc.errors import ConflictError, InputError, NotFoundError
 from stagesvc.experiments.new_observations import NewObservation
@@ -12,8 +14,6 @@ from stagesvc.experiments.record.ledger import Ledger
 from stagesvc.experiments.record.lifecycle import positions_of, required_of
 from stagesvc.experiments.record.screening import as_warnings, flagged, new_suspects
 from stagesvc.experiments.results import Amendment, AmendmentReceipt, Entry, EntryKind, Receipt
-from stagesvc.names import listing, quoted
-from stagesvc.number_formatting import exact
 from stagesvc.stats.diagnostics.outliers import Suspect
 from stagesvc.storage import observations
 from stagesvc.storage.rows import ObservationRow

@@ -7,7 +7,9 @@ from itertools import dropwhile
 
 from sqlalchemy import Connection
 
-from stagesvc import checks, documents, limits
+from stagesvc import documents
+from stagesvc.common import checks, limits
+from stagesvc.common.names import is_printable, quoted
 from stagesvc.errors import FileError, InputError
 from stagesvc.experiments import new_observations
 from stagesvc.experiments.archive import FORMAT_VERSION, Archive, Replay, latest_values
@@ -15,7 +17,6 @@ from stagesvc.experiments.record.history import ids_of
 from stagesvc.experiments.record.ledger import Ledger
 from stagesvc.experiments.results import Status
 from stagesvc.experiments.use_cases.browsing import measurement
-from stagesvc.names import is_printable, quoted
 from stagesvc.stats.questions import question_of
 from stagesvc.version import __version__
 

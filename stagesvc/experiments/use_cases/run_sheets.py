@@ -3,14 +3,14 @@
 import random
 import zlib
 
-from stagesvc import limits
+from stagesvc.common import limits
+from stagesvc.common.names import quoted
+from stagesvc.common.number_formatting import size
 from stagesvc.errors import ConflictError, LimitError
 from stagesvc.experiments.record.course import Course
 from stagesvc.experiments.record.lifecycle import archived_error, samples_to_measure
 from stagesvc.experiments.record.sample_ids import run_id
 from stagesvc.experiments.results import Run, RunSheet, Status
-from stagesvc.names import quoted
-from stagesvc.number_formatting import size
 
 
 def run_sheet(status: Status, course: Course, seed: int | None) -> RunSheet:

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import fields, is_dataclass
 from itertools import islice
 
+from stagesvc.common.names import quoted
 from stagesvc.errors import StagesvcError
 from stagesvc.experiments.archive import Archive, Replay
 from stagesvc.experiments.results import Verification
-from stagesvc.names import quoted
 from stagesvc.stats.question import AnyDecision, Record
 from stagesvc.stats.questions import question_of
 from stagesvc.storage.rows import ObservationRow

@@ -4,9 +4,9 @@ import codecs
 import re
 from collections.abc import Iterable
 
+from stagesvc.common.names import fold, quoted
 from stagesvc.errors import FileError, InputError
 from stagesvc.files.findings import Findings
-from stagesvc.names import fold, quoted
 
 _SAMPLE = 65_536
 _MARKS = (  # the mark of UTF-32 begins with that of UTF-16

@@ -7,12 +7,12 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import islice
 
+from stagesvc.common.progress import Progress
 from stagesvc.errors import FileError
 from stagesvc.files import bounds
 from stagesvc.files.formats.grid import Grid, GridRow
 from stagesvc.files.options import DELIMITERS
 from stagesvc.files.tables.numerals import rough_number
-from stagesvc.progress import Progress
 
 _SAMPLE_LENGTH = 65_536
 _SAMPLE_ROWS = 200

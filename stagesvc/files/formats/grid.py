@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from stagesvc.common.names import tidy
+from stagesvc.common.progress import Progress
 from stagesvc.files.escaping import unguard
 from stagesvc.files.options import Format
-from stagesvc.names import tidy
-from stagesvc.progress import Progress
 
 GridRow = tuple[int, list[str]]
 

@@ -8,13 +8,13 @@ from functools import partial
 from itertools import zip_longest
 from typing import Any
 
+from stagesvc.common.names import quoted
+from stagesvc.common.progress import Progress
 from stagesvc.errors import FileError
 from stagesvc.files import bounds
 from stagesvc.files.findings import Findings, named
 from stagesvc.files.formats.grid import Grid, GridRow, Nested, Number
 from stagesvc.files.tables import vocabulary
-from stagesvc.names import quoted
-from stagesvc.progress import Progress
 
 _MOST_ITEMS = 8_000_000
 _PROGRESS_ROWS = 8_192

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 
+from stagesvc.common.names import quoted
+from stagesvc.common.progress import Progress
 from stagesvc.errors import InputError
 from stagesvc.files import bounds
 from stagesvc.files.findings import Findings
 from stagesvc.files.formats.grid import Grid, GridRow, visible
-from stagesvc.names import quoted
-from stagesvc.progress import Progress
 
 _CORNER = r"\$?([A-Z]{1,3})?\$?([1-9]\d{0,6})?"
 _RANGE = re.compile(rf"(?=[^:]){_CORNER}:(?=.){_CORNER}")

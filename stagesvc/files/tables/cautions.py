@@ -4,11 +4,11 @@ import difflib
 import re
 from collections.abc import Mapping, Sequence
 
+from stagesvc.common.names import fold, quoted
+from stagesvc.common.settings import mention
 from stagesvc.files.findings import Findings, named
 from stagesvc.files.tables import vocabulary
 from stagesvc.files.tables.shape.profiles import Profile, called
-from stagesvc.names import fold, quoted
-from stagesvc.settings import mention
 
 # Signs are part of a name (CD4+, -/-), and so is a mark between digits (1.5).
 _PUNCTUATION = re.compile(r"(?<!\d)[\s.,;:_'\"]+|[\s.,;:_'\"]+(?!\d)|(?<=[^\W\d])-(?=\w)")

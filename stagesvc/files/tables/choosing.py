@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from stagesvc.common.names import counted, listing
+from stagesvc.common.progress import silent
 from stagesvc.errors import FileError
 from stagesvc.files.findings import Findings, named
 from stagesvc.files.formats.grid import Grid
@@ -11,8 +13,6 @@ from stagesvc.files.tables.labels import Labels
 from stagesvc.files.tables.scan import Scan, head_of, start_scan
 from stagesvc.files.tables.shape.areas import blocks_of, figures_among, stacked_tables
 from stagesvc.files.tables.shape.profiles import Profile
-from stagesvc.names import counted, listing
-from stagesvc.progress import silent
 
 
 def chosen_table(

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
+from stagesvc.common.limits import MAX_DETAIL_LENGTH, MAX_DETAILS, MAX_FILE_BYTES
+from stagesvc.common.names import clean_name, is_printable, quoted, tidy
 from stagesvc.errors import FileError, InputError
 from stagesvc.files.dataset import SAMPLE_HEADER, Column
 from stagesvc.files.findings import Findings
@@ -14,8 +16,6 @@ from stagesvc.files.options import named_columns
 from stagesvc.files.tables.scan import Scan
 from stagesvc.files.tables.shape.profiles import Profile, called, pick, title_of, titles
 from stagesvc.files.tables.vocabulary import header_key
-from stagesvc.limits import MAX_DETAIL_LENGTH, MAX_DETAILS, MAX_FILE_BYTES
-from stagesvc.names import clean_name, is_printable, quoted, tidy
 
 # A wide row's details are stored with each of its values, so a small file could fill a database.
 _MOST_TEXT = 2 * MAX_FILE_BYTES

@@ -6,14 +6,14 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
+from stagesvc.common.limits import MAX_GROUPS
+from stagesvc.common.names import CELL_SEPARATOR, fold, quoted
 from stagesvc.errors import FileError, LimitError
 from stagesvc.files.dataset import Column
 from stagesvc.files.findings import Findings, named
 from stagesvc.files.options import Form, LabelCase
 from stagesvc.files.tables.labels import Key
 from stagesvc.files.tables.series import Series, joined
-from stagesvc.limits import MAX_GROUPS
-from stagesvc.names import CELL_SEPARATOR, fold, quoted
 from stagesvc.stats.layout import refuse_ambiguous_cells
 
 _GENOTYPE = re.compile(r"(?:([a-z])/?\1[ /;]?)+")

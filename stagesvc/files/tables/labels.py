@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from functools import cache
 
+from stagesvc.common.names import CELL_SEPARATOR, clean_name, did_you_mean, fold, match, quoted
 from stagesvc.errors import InputError
 from stagesvc.files.findings import Findings, named
 from stagesvc.files.formats.grid import Aggregate, Grid, Nested, Uncalculated
 from stagesvc.files.options import ReadKeywords
 from stagesvc.files.tables.vocabulary import NUMBERED_ADVICE, is_error, stem_of, without_unit
-from stagesvc.names import CELL_SEPARATOR, clean_name, did_you_mean, fold, match, quoted
 from stagesvc.stats.layout import split_cell
 
 Key = tuple[str, ...]

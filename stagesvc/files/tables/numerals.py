@@ -4,14 +4,14 @@ import math
 import re
 from decimal import Decimal
 
+from stagesvc.common.limits import MAX_MAGNITUDE
+from stagesvc.common.names import fold, quoted
+from stagesvc.common.settings import mention
 from stagesvc.errors import FileError
 from stagesvc.files.findings import Findings
 from stagesvc.files.formats.grid import GridRow, Merged, Number, Uncalculated, visible
 from stagesvc.files.options import DECIMAL_MARKS, ReadKeywords
 from stagesvc.files.tables.vocabulary import is_censored, is_date, is_missing
-from stagesvc.limits import MAX_MAGNITUDE
-from stagesvc.names import fold, quoted
-from stagesvc.settings import mention
 
 _LONGEST = 400
 _LONGEST_WORD = 30

@@ -5,6 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import dropwhile
 
+from stagesvc.common.names import fold
+from stagesvc.common.progress import Progress, silent
+from stagesvc.common.settings import mention
 from stagesvc.errors import FileError
 from stagesvc.files import bounds
 from stagesvc.files.findings import Findings
@@ -15,9 +18,6 @@ from stagesvc.files.tables.labels import Labels
 from stagesvc.files.tables.numerals import NumberReader, rough_number
 from stagesvc.files.tables.shape.header import Header, find_header
 from stagesvc.files.tables.shape.profiles import Profile, profile_columns
-from stagesvc.names import fold
-from stagesvc.progress import Progress, silent
-from stagesvc.settings import mention
 
 MOST_SIDE_COLUMNS = 6
 REPEATED_HEADER = "repeated header"

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
+from stagesvc.common.limits import MAX_NAME_LENGTH
+from stagesvc.common.names import fold
 from stagesvc.files.formats.grid import visible
-from stagesvc.limits import MAX_NAME_LENGTH
-from stagesvc.names import fold
 
 
 def _words(text: str) -> frozenset[str]:

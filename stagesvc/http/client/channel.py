@@ -9,7 +9,9 @@ from urllib.parse import urlencode
 
 import httpx
 
-from stagesvc import checks, documents
+from stagesvc import documents
+from stagesvc.common import checks
+from stagesvc.common.names import quoted
 from stagesvc.errors import (
     AuthenticationError,
     InputError,
@@ -19,7 +21,6 @@ from stagesvc.errors import (
     redact,
 )
 from stagesvc.http import protocol
-from stagesvc.names import quoted
 from stagesvc.version import __version__
 
 _CONNECT_SECONDS = 5.0

@@ -9,7 +9,10 @@ from urllib.parse import quote
 
 import httpx
 
-from stagesvc import checks, documents
+from stagesvc import documents
+from stagesvc.common import checks
+from stagesvc.common.names import findable_name
+from stagesvc.common.settings import declared
 from stagesvc.errors import StagesvcError
 from stagesvc.experiments.interface import Service
 from stagesvc.experiments.new_observations import NewObservation
@@ -18,8 +21,6 @@ from stagesvc.http.client.channel import Change, Channel, Message
 from stagesvc.http.declaration import Operation
 from stagesvc.http.operations import BY_METHOD
 from stagesvc.http.protocol import FILE, JSON
-from stagesvc.names import findable_name
-from stagesvc.settings import declared
 from stagesvc.version import __version__
 
 

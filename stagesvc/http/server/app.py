@@ -13,7 +13,8 @@ from starlette.responses import Response
 from starlette.routing import Route, compile_path
 from starlette.types import Receive, Scope, Send
 
-from stagesvc import limits
+from stagesvc.common import limits
+from stagesvc.common.names import quoted
 from stagesvc.errors import (
     InputError,
     NotFoundError,
@@ -29,7 +30,6 @@ from stagesvc.http.server.performing import Download
 from stagesvc.http.server.responses import refuse, respond
 from stagesvc.http.server.viewer import VIEWER_PATHS, viewer_file
 from stagesvc.http.server.workers import Capacity
-from stagesvc.names import quoted
 from stagesvc.version import __version__
 from stagesvc.web.app import create_pages
 from stagesvc.web.sessions import secret_of

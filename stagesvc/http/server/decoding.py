@@ -11,12 +11,12 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, get_args, get_origin
 
-from stagesvc import checks, limits
+from stagesvc.common import checks, limits
+from stagesvc.common.names import listing, quoted
+from stagesvc.common.settings import PLURALS, Setting, declared
 from stagesvc.errors import InputError, LimitError
 from stagesvc.experiments.keywords import as_request
 from stagesvc.http.fields import NewObservation
-from stagesvc.names import listing, quoted
-from stagesvc.settings import PLURALS, Setting, declared
 
 # Text in any of these would be a file's path to the service.
 _NEVER_A_PATH = {

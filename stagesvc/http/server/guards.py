@@ -9,7 +9,8 @@ from starlette.responses import Response
 from starlette.routing import Match, Mount
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from stagesvc import limits
+from stagesvc.common import limits
+from stagesvc.common.names import quoted
 from stagesvc.errors import (
     AuthenticationError,
     ForbiddenError,
@@ -23,7 +24,6 @@ from stagesvc.http.server.bounded import BoundedService
 from stagesvc.http.server.endpoints import identify
 from stagesvc.http.server.monitoring import ERROR, logger
 from stagesvc.http.server.responses import refuse
-from stagesvc.names import quoted
 from stagesvc.web.error_pages import refusal_page
 from stagesvc.web.sessions import is_from_another_site
 

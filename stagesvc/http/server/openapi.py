@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Literal
 
+from stagesvc.common.settings import declared
 from stagesvc.http.declaration import Operation
 from stagesvc.http.operations import OPERATIONS, TOPICS
 from stagesvc.http.protocol import API, FILE, JSON, KEY_HEADER, PROBLEM_JSON, Problem
 from stagesvc.http.server.schemas import Document, Schemas
-from stagesvc.settings import declared
 from stagesvc.version import __version__
 from stagesvc.web.downloads import MEDIA_TYPES
 

@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from stagesvc import checks, documents
+from stagesvc import documents
+from stagesvc.common import checks
+from stagesvc.common.names import tidy
 from stagesvc.errors import InputError
 from stagesvc.experiments.interface import Service
 from stagesvc.http.operations import OPERATIONS
 from stagesvc.http.server import decoding
-from stagesvc.names import tidy
 from stagesvc.version import __version__
 
 _READS_IN_PART = "stagesvc/0.1.0"

@@ -6,9 +6,9 @@ from typing import Any
 import msgspec
 from typing_extensions import is_typeddict
 
-from stagesvc import docstrings
+from stagesvc.common import docstrings
+from stagesvc.common.settings import declared
 from stagesvc.documents import OfAQuestion, variants
-from stagesvc.settings import declared
 
 Document = dict[str, Any]
 

@@ -12,14 +12,14 @@ import uvicorn
 from starlette.applications import Starlette
 from uvicorn.supervisors import Multiprocess
 
-from stagesvc import checks
+from stagesvc.common import checks
+from stagesvc.common.names import quoted
 from stagesvc.errors import ConflictError, InputError
 from stagesvc.experiments.local import LocalService
 from stagesvc.http.protocol import is_loopback
 from stagesvc.http.server.app import create_app
 from stagesvc.http.server.monitoring import SHARED_METRICS
 from stagesvc.http.server.workers import Capacity, when_the_parent_ends
-from stagesvc.names import quoted
 from stagesvc.reports.report import render_report
 
 _MOST_WORKERS = 64

@@ -17,10 +17,10 @@ from dataclasses import dataclass, fields
 from multiprocessing.connection import Connection
 from typing import Self, TypeVar, cast
 
+from stagesvc.common.names import quoted
 from stagesvc.errors import InputError, LimitError, StagesvcError, UnavailableError, of_the_machine
 from stagesvc.experiments.local import LocalService
 from stagesvc.http.protocol import COMPUTE_SECONDS, QUEUE_SECONDS
-from stagesvc.names import quoted
 from stagesvc.reports.report import render_report
 
 _Result = TypeVar("_Result")

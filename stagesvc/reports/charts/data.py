@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from stagesvc.common.names import counted
 from stagesvc.companions.results import GroupDescription
-from stagesvc.names import counted
 from stagesvc.reports.charts.canvas import (
     BLUE,
     INK,

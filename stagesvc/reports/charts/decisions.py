@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
+from stagesvc.common.names import ONE_WAY_FACTOR, counted, listing
+from stagesvc.common.number_formatting import figure, percent, with_unit
 from stagesvc.companions.results import AnomGroup
-from stagesvc.names import ONE_WAY_FACTOR, counted, listing
-from stagesvc.number_formatting import figure, percent, with_unit
 from stagesvc.reports.charts.canvas import BLUE, COOL_TINT, INK, MUTED, VERMILION, WARM_TINT, Chart
 from stagesvc.reports.charts.parts import (
     MOST_NAMED_ROWS,

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Self
 
-from stagesvc.number_formatting import exact
+from stagesvc.common.number_formatting import exact
 from stagesvc.reports.charts.canvas import COOL_TINT, WARM_TINT, is_narrow
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from stagesvc.number_formatting import at_most, figure, percent, with_unit
+from stagesvc.common.number_formatting import at_most, figure, percent, with_unit
 from stagesvc.reports.charts.canvas import (
     BLUE,
     COOL_TINT,

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from stagesvc.names import counted
-from stagesvc.number_formatting import percent
+from stagesvc.common.names import counted
+from stagesvc.common.number_formatting import percent
 from stagesvc.reports.charts.canvas import BLUE, COOL_TINT, INK, MUTED, VERMILION, Chart
 from stagesvc.reports.charts.parts import (
     Scale,

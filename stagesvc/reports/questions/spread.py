@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
+from stagesvc.common.names import listing
+from stagesvc.common.number_formatting import figure, percent, size, with_unit
 from stagesvc.companions.results import AnomGroup
 from stagesvc.experiments.archive import Replay
 from stagesvc.experiments.results import Protocol
-from stagesvc.names import listing
-from stagesvc.number_formatting import figure, percent, size, with_unit
 from stagesvc.reports import spread_tables as tables
 from stagesvc.reports.charts import data, decisions
 from stagesvc.reports.charts.canvas import Chart, picture

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from stagesvc.common.number_formatting import figure, percent, size
 from stagesvc.experiments.archive import Replay
 from stagesvc.experiments.results import Protocol
-from stagesvc.number_formatting import figure, percent, size
 from stagesvc.reports.charts.canvas import Chart, picture
 from stagesvc.reports.charts.data import data_chart, shows_each_value
 from stagesvc.reports.charts.within import intervals_chart

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from stagesvc import limits
+from stagesvc.common import limits
 from stagesvc.numerics.arrays import Floats
 from stagesvc.numerics.probit_search import probit
 from stagesvc.numerics.roots import find_root

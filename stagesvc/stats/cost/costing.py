@@ -3,8 +3,8 @@
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple, Protocol, Self
 
+from stagesvc.common.progress import Progress
 from stagesvc.numerics.arrays import Floats
-from stagesvc.progress import Progress
 from stagesvc.stats.cost.sizes import Law, Sizes
 from stagesvc.stats.forecasts import Expected
 from stagesvc.stats.question import AnyPlan

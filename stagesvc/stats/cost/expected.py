@@ -7,12 +7,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from stagesvc import checks, limits
+from stagesvc.common import checks, limits
+from stagesvc.common.names import quoted
+from stagesvc.common.progress import Progress, silent
+from stagesvc.common.settings import mention
 from stagesvc.errors import InputError, LimitError
-from stagesvc.names import quoted
 from stagesvc.numerics.arrays import Floats
-from stagesvc.progress import Progress, silent
-from stagesvc.settings import mention
 from stagesvc.stats.cost.budget import assess_budget
 from stagesvc.stats.cost.costing import Costing
 from stagesvc.stats.cost.first_stage import first_stage_options

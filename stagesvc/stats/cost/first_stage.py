@@ -7,10 +7,10 @@ import math
 
 import numpy as np
 
-from stagesvc import limits
+from stagesvc.common import limits
+from stagesvc.common.progress import Progress
 from stagesvc.errors import AccuracyError
 from stagesvc.numerics.arrays import Floats
-from stagesvc.progress import Progress
 from stagesvc.stats.cost.costing import Costing
 from stagesvc.stats.forecasts import FirstStageOption
 

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stagesvc import checks, limits
+from stagesvc.common import checks, limits
+from stagesvc.common.names import counted, listing, quoted
+from stagesvc.common.settings import mention
+from stagesvc.common.typed_settings import FORM_SEPARATORS
 from stagesvc.errors import InputError, LimitError
-from stagesvc.names import counted, listing, quoted
 from stagesvc.numerics.arrays import Floats
-from stagesvc.settings import mention
 from stagesvc.stats.forecasts import ExpectedGroup
 from stagesvc.stats.layout import Layout
 from stagesvc.stats.question import AnyPlan, Request
 from stagesvc.stats.sizes import first_stage_variance
-from stagesvc.typed_settings import FORM_SEPARATORS
 
 _RELIABLE_PILOT = 10
 _LARGEST_USUAL_CV = 1.5

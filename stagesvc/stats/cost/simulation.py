@@ -8,11 +8,11 @@ from typing import Any, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from stagesvc import checks, limits
+from stagesvc.common import checks, limits
+from stagesvc.common.progress import Progress
+from stagesvc.common.settings import mention
 from stagesvc.errors import InputError, LimitError
 from stagesvc.numerics.arrays import Floats
-from stagesvc.progress import Progress
-from stagesvc.settings import mention
 from stagesvc.stats.cost.expected import refuse_vast_sizes, size_warnings
 from stagesvc.stats.cost.guesses import Guess, check_guess, per_group, positive_per_group
 from stagesvc.stats.design import DEFAULT_SEED, MIN_RUNS

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from stagesvc.number_formatting import figure, percent, size
-from stagesvc.settings import mention
+from stagesvc.common.number_formatting import figure, percent, size
+from stagesvc.common.settings import mention
 from stagesvc.stats.forecasts import Expected, ExpectedGroup, LooksForecast
 from stagesvc.stats.question import AnyPlan
 

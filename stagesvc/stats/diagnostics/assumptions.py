@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from stagesvc.names import counted, named_groups
+from stagesvc.common.names import counted, named_groups
 from stagesvc.numerics.arrays import Floats
 from stagesvc.stats.diagnostics.outliers import Suspect, describe_suspect, find_suspects
 

@@ -13,9 +13,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy import special
 
-from stagesvc.names import counted, listing, quoted
+from stagesvc.common.names import counted, listing, quoted
+from stagesvc.common.settings import mention
 from stagesvc.numerics.arrays import Floats
-from stagesvc.settings import mention
 
 MOVE_TOGETHER = "The groups' values move together"
 """How the warning of pairing opens."""

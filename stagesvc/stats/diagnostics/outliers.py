@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
-from stagesvc.names import quoted
+from stagesvc.common.names import quoted
 from stagesvc.numerics.decimal_step import common_step
 
 FALSE_ALARMS_A_SAMPLE = 0.005

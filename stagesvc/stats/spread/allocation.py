@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stagesvc import checks, limits
+from stagesvc.common import checks, limits
+from stagesvc.common.names import counted, listing, quoted
 from stagesvc.errors import ConflictError, InputError
-from stagesvc.names import counted, listing, quoted
 from stagesvc.numerics.arrays import Floats
 from stagesvc.stats.cost.division import share_out
 from stagesvc.stats.forecasts import Allocation, EffectPower, Share

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from stagesvc.names import listing, quoted
-from stagesvc.number_formatting import figure
+from stagesvc.common.names import listing, quoted
+from stagesvc.common.number_formatting import figure
 from stagesvc.stats.layout import Layout
 from stagesvc.stats.spread.deciding.stages import Stages
 from stagesvc.stats.spread.deciding.verdicts import MAX_STATISTIC

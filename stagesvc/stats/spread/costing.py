@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Self
 
+from stagesvc.common.number_formatting import figure, percent
+from stagesvc.common.progress import Progress
 from stagesvc.errors import AccuracyError
-from stagesvc.number_formatting import figure, percent
-from stagesvc.progress import Progress
 from stagesvc.stats.cost.costing import Affordable, Costing
 from stagesvc.stats.cost.guesses import Guess
 from stagesvc.stats.cost.sizes import Sizes

@@ -3,8 +3,8 @@
 import math
 from dataclasses import replace
 
+from stagesvc.common.names import quoted
 from stagesvc.errors import AccuracyError, LimitError
-from stagesvc.names import quoted
 from stagesvc.stats.design import TableRow
 from stagesvc.stats.spread.design import CriticalSource, Margin
 from stagesvc.stats.spread.law.draws import Draws

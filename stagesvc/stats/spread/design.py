@@ -7,10 +7,10 @@ from typing import Annotated, Literal, cast, get_args
 
 from typing_extensions import TypedDict
 
-from stagesvc import checks, limits
+from stagesvc.common import checks, limits
+from stagesvc.common.names import quoted
+from stagesvc.common.settings import Setting, defaults_of
 from stagesvc.errors import InputError, LimitError
-from stagesvc.names import quoted
-from stagesvc.settings import Setting, defaults_of
 from stagesvc.stats.design import (
     DEFAULT_ALPHA,
     MIN_RUNS,

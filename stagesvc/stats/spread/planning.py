@@ -1,10 +1,10 @@
 """From a design to its plan: z, and each effect's critical value, level and power."""
 
-from stagesvc import checks
+from stagesvc.common import checks
+from stagesvc.common.names import quoted
+from stagesvc.common.progress import Progress, silent
 from stagesvc.errors import InputError
-from stagesvc.names import quoted
 from stagesvc.numerics.t_mixture import coarsened, t_mixture
-from stagesvc.progress import Progress, silent
 from stagesvc.stats.forecasts import PowerCurve
 from stagesvc.stats.spread.cautions import accuracy_warnings, level_warnings, power_warnings
 from stagesvc.stats.spread.criteria import Criteria, laws_for, margin_of

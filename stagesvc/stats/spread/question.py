@@ -5,12 +5,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from stagesvc.common.limits import MIN_N0
+from stagesvc.common.names import ONE_WAY_FACTOR
+from stagesvc.common.progress import Progress, silent
+from stagesvc.common.settings import only
 from stagesvc.documents import fields_of
 from stagesvc.errors import InputError
-from stagesvc.limits import MIN_N0
-from stagesvc.names import ONE_WAY_FACTOR
-from stagesvc.progress import Progress, silent
-from stagesvc.settings import only
 from stagesvc.stats.forecasts import (
     Allocation,
     ForecastSettings,

@@ -6,8 +6,8 @@ The last weight of a completed group passes 1 exactly when its first-stage varia
 import math
 from collections.abc import Mapping
 
-from stagesvc.names import named_groups
-from stagesvc.number_formatting import figure
+from stagesvc.common.names import named_groups
+from stagesvc.common.number_formatting import figure
 from stagesvc.stats.spread.results import Decision, Plan
 
 HEAVY_WEIGHT = 1.0

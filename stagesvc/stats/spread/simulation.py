@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from stagesvc.common.progress import Progress, silent
 from stagesvc.numerics.arrays import Floats
-from stagesvc.progress import Progress, silent
 from stagesvc.stats.cost import simulation
 from stagesvc.stats.cost.division import share_out
 from stagesvc.stats.cost.error_laws import draw_errors, draw_sums

@@ -8,11 +8,11 @@ from functools import cache
 from importlib import resources
 from typing import TypeVar, get_args
 
-from stagesvc import checks, limits
+from stagesvc.common import checks, limits
+from stagesvc.common.names import listing
+from stagesvc.common.progress import Progress, silent
+from stagesvc.common.settings import mention
 from stagesvc.errors import InputError, LimitError
-from stagesvc.names import listing
-from stagesvc.progress import Progress, silent
-from stagesvc.settings import mention
 from stagesvc.stats.design import TableRow, check_layout, check_n0
 from stagesvc.stats.spread.criteria import Criteria
 from stagesvc.stats.spread.design import Configuration, Design, Margin, TableKeywords

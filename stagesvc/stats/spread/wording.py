@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
+from stagesvc.common.names import EFFECT_SEPARATOR, ONE_WAY_FACTOR, listing
+from stagesvc.common.number_formatting import at_most, figure, percent, with_unit
 from stagesvc.documents import fields_of
-from stagesvc.names import EFFECT_SEPARATOR, ONE_WAY_FACTOR, listing
-from stagesvc.number_formatting import at_most, figure, percent, with_unit
 from stagesvc.stats.layout import Layout
 from stagesvc.stats.spread.results import Conclusion, Decision, EffectResult, Plan
 

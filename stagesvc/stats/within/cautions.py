@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from stagesvc.names import listing, named_groups, quoted
-from stagesvc.number_formatting import exact
+from stagesvc.common.names import listing, named_groups, quoted
+from stagesvc.common.number_formatting import exact
 from stagesvc.numerics.decimal_step import common_step
 from stagesvc.stats.diagnostics.assumptions import Series, check_assumptions
 from stagesvc.stats.diagnostics.outliers import Suspect, find_suspects

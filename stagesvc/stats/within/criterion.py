@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Literal
 
+from stagesvc.common.names import quoted
+from stagesvc.common.number_formatting import exact
 from stagesvc.errors import InputError
-from stagesvc.names import quoted
-from stagesvc.number_formatting import exact
 
 Scale = Literal["difference", "ratio"]
 Limits = tuple[float | None, float | None]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from stagesvc.names import ONE_WAY_FACTOR
+from stagesvc.common.names import ONE_WAY_FACTOR
 from stagesvc.numerics.arrays import Floats
 from stagesvc.stats.forecasts import EffectPower
 from stagesvc.stats.question import Prospect, Samples

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Annotated
 
-from stagesvc import checks, limits
+from stagesvc.common import checks, limits
+from stagesvc.common.names import quoted
+from stagesvc.common.settings import Setting, defaults_of, mention
 from stagesvc.errors import InputError, LimitError
-from stagesvc.names import quoted
-from stagesvc.settings import Setting, defaults_of, mention
 from stagesvc.stats.design import (
     DEFAULT_ALPHA,
     ControlSettings,

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy import special
 
+from stagesvc.common.names import listing, quoted
 from stagesvc.errors import InputError
-from stagesvc.names import listing, quoted
 from stagesvc.numerics.arrays import Floats
 from stagesvc.stats.design import check_layout
 from stagesvc.stats.question import Request, Samples

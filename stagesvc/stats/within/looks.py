@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stagesvc.common.limits import MIN_N0
+from stagesvc.common.names import counted, listing, quoted
 from stagesvc.errors import InputError
-from stagesvc.limits import MIN_N0
-from stagesvc.names import counted, listing, quoted
 from stagesvc.numerics.arrays import Floats
 from stagesvc.stats.question import Samples
 from stagesvc.stats.sizes import first_stage_variance

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
+from stagesvc.common.limits import MIN_N0
+from stagesvc.common.names import listing, quoted
+from stagesvc.common.progress import Progress, silent
+from stagesvc.common.settings import only
 from stagesvc.errors import InputError
-from stagesvc.limits import MIN_N0
-from stagesvc.names import listing, quoted
-from stagesvc.progress import Progress, silent
-from stagesvc.settings import only
 from stagesvc.stats.forecasts import Allocation, ForecastSettings, Simulation, SimulationKeywords
 from stagesvc.stats.question import Prospect, Question, Request, Samples
 from stagesvc.stats.sizes import first_stage_variance

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from stagesvc.names import listing, quoted
-from stagesvc.number_formatting import figure, p_value, percent, to_scale
+from stagesvc.common.names import listing, quoted
+from stagesvc.common.number_formatting import figure, p_value, percent, to_scale
 from stagesvc.stats.within.criterion import Criterion
 from stagesvc.stats.within.results import (
     SMALLEST_P,

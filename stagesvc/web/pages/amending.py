@@ -2,9 +2,9 @@
 
 from starlette.responses import Response
 
+from stagesvc.common.names import quoted
 from stagesvc.errors import InputError, NotFoundError, StagesvcError
 from stagesvc.experiments.results import AmendmentReceipt, Observation
-from stagesvc.names import quoted
 from stagesvc.reports.templating import address
 from stagesvc.web.notices import Notice
 from stagesvc.web.page_request import REFUSALS, Page, PageRequest

@@ -4,7 +4,7 @@ from functools import partial
 
 from starlette.responses import Response
 
-from stagesvc import checks
+from stagesvc.common import checks
 from stagesvc.errors import StagesvcError
 from stagesvc.experiments.outputs import EXPORT_FORMATS, TABLE_FORMATS
 from stagesvc.reports.templating import address

@@ -4,11 +4,11 @@ from functools import partial
 
 from starlette.responses import Response
 
-from stagesvc import checks
+from stagesvc.common import checks
+from stagesvc.common.names import counted, listing, quoted
+from stagesvc.common.number_formatting import exact
 from stagesvc.errors import InputError, StagesvcError
 from stagesvc.experiments.results import Status
-from stagesvc.names import counted, listing, quoted
-from stagesvc.number_formatting import exact
 from stagesvc.reports import policies
 from stagesvc.reports.templating import address
 from stagesvc.web import additions

@@ -7,7 +7,8 @@ from typing import Any, get_args
 
 from starlette.responses import Response
 
-from stagesvc import checks
+from stagesvc.common import checks
+from stagesvc.common.settings import only
 from stagesvc.companions.describe import describe
 from stagesvc.companions.options import DEFAULT_COMPARE_METHOD, ComparisonName, TestName
 from stagesvc.companions.results import Description
@@ -19,7 +20,6 @@ from stagesvc.files.options import ReadKeywords
 from stagesvc.files.reader import read_dataset
 from stagesvc.reports import finished_data
 from stagesvc.reports.finished_data import Answer, Source
-from stagesvc.settings import only
 from stagesvc.stats.design import DEFAULT_ALPHA
 from stagesvc.stats.questions import QUESTIONS
 from stagesvc.stats.within.design import CriterionSettings

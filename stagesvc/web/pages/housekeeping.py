@@ -2,9 +2,9 @@
 
 from starlette.responses import Response
 
-from stagesvc import checks
+from stagesvc.common import checks
+from stagesvc.common.names import quoted
 from stagesvc.errors import StagesvcError
-from stagesvc.names import quoted
 from stagesvc.reports.templating import address
 from stagesvc.web.notices import Notice
 from stagesvc.web.page_request import REFUSALS, Page, PageRequest

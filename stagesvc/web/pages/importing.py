@@ -6,11 +6,11 @@ from typing import Any
 
 from starlette.responses import Response
 
+from stagesvc.common.names import counted
 from stagesvc.documents import fingerprint
 from stagesvc.errors import InputError, StagesvcError
 from stagesvc.experiments.results import ImportReceipt
 from stagesvc.files import options
-from stagesvc.names import counted
 from stagesvc.reports.templating import address
 from stagesvc.web import additions, sources
 from stagesvc.web.page_request import REFUSALS, Page, PageRequest, Upload

@@ -5,9 +5,9 @@ from functools import partial
 
 from starlette.responses import Response
 
+from stagesvc.common.names import counted, quoted, tidy
 from stagesvc.errors import InputError, StagesvcError
 from stagesvc.experiments.results import Observation, Status
-from stagesvc.names import counted, quoted, tidy
 from stagesvc.reports.templating import address
 from stagesvc.web import additions
 from stagesvc.web.page_request import REFUSALS, Page, PageRequest

@@ -5,10 +5,10 @@ from typing import Any
 
 from starlette.responses import Response
 
+from stagesvc.common.settings import declared, defaults_of
 from stagesvc.documents import fingerprint
 from stagesvc.errors import InputError, StagesvcError
 from stagesvc.reports.templating import address
-from stagesvc.settings import declared, defaults_of
 from stagesvc.stats.cost import wording
 from stagesvc.stats.forecasts import CostKeywords
 from stagesvc.stats.question import AnyDecision, AnyPlan, Question

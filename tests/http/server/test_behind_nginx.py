@@ -12,7 +12,8 @@ from pathlib import Path
 import httpx
 import pytest
 
-from stagesvc import connect, limits
+from stagesvc import connect
+from stagesvc.common import limits
 from tests.servers import running_server
 from tests.web.reading import visit
 

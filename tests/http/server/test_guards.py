@@ -6,7 +6,7 @@ from http.client import HTTPResponse
 
 import pytest
 
-from stagesvc import limits
+from stagesvc.common import limits
 
 MEGABYTE = b"x" * 2**20
 PAGE, PROBLEM = "text/html; charset=utf-8", "application/problem+json"

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 
+from stagesvc.common.names import did_you_mean, match, quoted
+from stagesvc.common.progress import Progress
 from stagesvc.errors import FileError, StagesvcError
 from stagesvc.files import bounds
 from stagesvc.files.disk import check_size
@@ -14,8 +16,6 @@ from stagesvc.files.findings import Findings, named
 from stagesvc.files.formats.grid import Grid, GridRow, Merged
 from stagesvc.files.options import Format, ReadKeywords
 from stagesvc.files.tables.numerals import rough_number
-from stagesvc.names import did_you_mean, match, quoted
-from stagesvc.progress import Progress
 
 _MOST_PARTS = 10_000
 _ROWS_SAMPLED = 100

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import takewhile
 
+from stagesvc.common.names import fold
 from stagesvc.errors import FileError
 from stagesvc.files.findings import Findings, in_rows
 from stagesvc.files.formats.grid import GridRow, Merged, visible
@@ -14,7 +15,6 @@ from stagesvc.files.options import ReadKeywords
 from stagesvc.files.tables import vocabulary
 from stagesvc.files.tables.labels import Labels
 from stagesvc.files.tables.numerals import rough_number
-from stagesvc.names import fold
 
 _ROWS_SEARCHED = 200
 _MOST_DETAILS = 60

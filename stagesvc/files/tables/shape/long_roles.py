@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
+from stagesvc.common.names import CELL_SEPARATOR, ONE_WAY_FACTOR, did_you_mean, fold, match, quoted
+from stagesvc.common.settings import mention
 from stagesvc.errors import FileError
 from stagesvc.files.findings import named
 from stagesvc.files.tables import vocabulary as words
 from stagesvc.files.tables.shape.clues import LONG_OR_WIDE, Clues, LongRoles
 from stagesvc.files.tables.shape.profiles import Profile, called, pick, titles
-from stagesvc.names import CELL_SEPARATOR, ONE_WAY_FACTOR, did_you_mean, fold, match, quoted
-from stagesvc.settings import mention
 
 _MAY_BE_GROUPS = words.GROUP_LIKE | (words.SERIAL_LIKE - words.COUNTERS) | {"dose"}
 

@@ -6,6 +6,8 @@ from collections.abc import Collection, Sequence
 from functools import cached_property
 from itertools import groupby, pairwise, takewhile
 
+from stagesvc.common.limits import MAX_NAME_LENGTH
+from stagesvc.common.names import did_you_mean, fold, is_printable, match, quoted
 from stagesvc.errors import FileError
 from stagesvc.files.findings import named
 from stagesvc.files.formats.grid import Aggregate, GridRow, visible
@@ -13,8 +15,6 @@ from stagesvc.files.tables import vocabulary
 from stagesvc.files.tables.labels import Labels
 from stagesvc.files.tables.numerals import rough_number
 from stagesvc.files.tables.shape.header import Header
-from stagesvc.limits import MAX_NAME_LENGTH
-from stagesvc.names import did_you_mean, fold, is_printable, match, quoted
 
 # Points on the scale of `Profile.evidence`.
 _POSSIBLE, _LIKELY, SURE = 2, 3.2, 4

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Sequence
 
+from stagesvc.common.names import quoted
 from stagesvc.errors import FileError
 from stagesvc.files.findings import named
 from stagesvc.files.tables import vocabulary as words
@@ -11,7 +12,6 @@ from stagesvc.files.tables.numerals import rough_number
 from stagesvc.files.tables.shape.clues import LONG_OR_WIDE, Clues, WideRoles
 from stagesvc.files.tables.shape.profiles import SURE, Profile, called, pick, titles
 from stagesvc.files.tables.shape.summaries import Figures
-from stagesvc.names import quoted
 
 _CHOOSE = "Name the columns that are groups with `columns`."
 

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
+from stagesvc.common.names import did_you_mean, quoted
 from stagesvc.errors import InputError
-from stagesvc.names import did_you_mean, quoted
 from stagesvc.numerics.t_maxima import control_point, deviation_point, range_point
 from stagesvc.stats.spread.results import MeansChart, Pair
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import TypeVar
 
-from stagesvc import checks, limits
+from stagesvc.common import checks, limits
+from stagesvc.common.progress import Progress, silent
 from stagesvc.errors import InputError
-from stagesvc.progress import Progress, silent
 from stagesvc.stats.diagnostics.assumptions import check_assumptions
 from stagesvc.stats.forecasts import EffectPower
 from stagesvc.stats.question import Prospect, Samples

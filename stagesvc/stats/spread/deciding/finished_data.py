@@ -6,11 +6,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from stagesvc.checks import fresh_seed
+from stagesvc.common.checks import fresh_seed
+from stagesvc.common.names import listing, quoted
+from stagesvc.common.progress import Progress
+from stagesvc.common.settings import only
 from stagesvc.errors import InputError
-from stagesvc.names import listing, quoted
-from stagesvc.progress import Progress
-from stagesvc.settings import only
 from stagesvc.stats.question import Request
 from stagesvc.stats.spread.deciding.decision import decide_single_stage
 from stagesvc.stats.spread.design import DesignKeywords, check_design

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stagesvc.common.names import listing, quoted
 from stagesvc.errors import InputError, LimitError
-from stagesvc.names import listing, quoted
 from stagesvc.stats.question import Procedure, Samples
 from stagesvc.stats.sizes import first_stage_variance, required_size
 from stagesvc.stats.spread.deciding.weights import (

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from stagesvc.limits import MIN_N0
+from stagesvc.common.limits import MIN_N0
 from stagesvc.numerics.arrays import Floats
 
 FEWEST_VALUES = MIN_N0 + 1

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stagesvc import checks, limits
-from stagesvc.names import ONE_WAY_FACTOR, counted
+from stagesvc.common import checks, limits
+from stagesvc.common.names import ONE_WAY_FACTOR, counted
 from stagesvc.stats.cost.division import share_out
 from stagesvc.stats.forecasts import Allocation, EffectPower, Share
 from stagesvc.stats.within.planning import power_at

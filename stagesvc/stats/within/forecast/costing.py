@@ -11,11 +11,11 @@ from typing import Self
 
 import numpy as np
 
-from stagesvc.number_formatting import percent
+from stagesvc.common.number_formatting import percent
+from stagesvc.common.progress import Progress
+from stagesvc.common.settings import as_text, mention
 from stagesvc.numerics.arrays import Floats
 from stagesvc.numerics.roots import find_root
-from stagesvc.progress import Progress
-from stagesvc.settings import as_text, mention
 from stagesvc.stats.cost.costing import Affordable, Costing, Forecast
 from stagesvc.stats.cost.guesses import Guess
 from stagesvc.stats.cost.simulation import Truth

@@ -7,10 +7,10 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import get_args
 
-from stagesvc import checks
+from stagesvc.common import checks
+from stagesvc.common.names import quoted
+from stagesvc.common.settings import Setting, mention
 from stagesvc.errors import InputError, LimitError
-from stagesvc.names import quoted
-from stagesvc.settings import Setting, mention
 
 _LONGEST_COUNT = 20
 _EXAMPLES = {str: "temp=low,high", float: "temp=0.2,0.6"}

@@ -6,10 +6,10 @@ import os
 from collections.abc import Collection, Iterable, Mapping
 from typing import TypeVar
 
-from stagesvc import limits
+from stagesvc.common import limits
+from stagesvc.common.names import did_you_mean, is_printable, quoted, tidy
+from stagesvc.common.settings import mention
 from stagesvc.errors import InputError, LimitError
-from stagesvc.names import did_you_mean, is_printable, quoted, tidy
-from stagesvc.settings import mention
 
 _Choice = TypeVar("_Choice", bound=str)
 

@@ -6,9 +6,9 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
+from stagesvc.common.limits import MAX_NAME_LENGTH
+from stagesvc.common.settings import literal
 from stagesvc.errors import InputError, LimitError, NotFoundError
-from stagesvc.limits import MAX_NAME_LENGTH
-from stagesvc.settings import literal
 
 CELL_SEPARATOR = "/"
 EFFECT_SEPARATOR = ":"

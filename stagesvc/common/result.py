@@ -2,7 +2,7 @@
 
 from dataclasses import is_dataclass
 
-from stagesvc.names import quoted
+from stagesvc.common.names import quoted
 
 # The fields that tell one result from another at a glance. A token's secret is not among them.
 _TELLING = (

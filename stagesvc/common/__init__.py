@@ -1,0 +1,1 @@
+"""What every layer shares: limits, names, checks of inputs, declared settings, results."""
