@@ -1,4 +1,5 @@
 import os
+import signal
 
 # Before numpy loads: the tests run in parallel already.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -8,6 +9,9 @@ from hypothesis import HealthCheck, Phase, settings
 
 from stagesvc.connection import connect
 from tests.databases import empty_database
+
+# A job in the background ignores Ctrl-C, and so would the processes that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile(
     "seeded",
