@@ -30,5 +30,14 @@ stagesvc import check "$installed/data/solvents-stage-one.csv" >/dev/null
 stagesvc finalize check --cut-short >/dev/null
 stagesvc report check -o report.html
 stagesvc anom --experiment check --plot chart.png >/dev/null
-python -c 'import stagesvc.http.app, stagesvc.http.client'
+stagesvc compare "$installed/data/solvents-stage-one.csv" --report analysis.html >/dev/null
+stagesvc demo probes >demo.txt
+grep 'Verdict: equivalent' demo.txt
+# Every module, so that a dependency that only the tests install is missed here.
+python - <<'END'
+import importlib, pkgutil, stagesvc
+for module in pkgutil.walk_packages(stagesvc.__path__, "stagesvc."):
+    if not module.name.startswith("stagesvc.migrations"):
+        importlib.import_module(module.name)
+END
 echo "The wheel works."
