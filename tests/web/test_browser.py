@@ -101,7 +101,7 @@ def test_the_solvent_study_from_the_planner_to_the_report(site, page):
     }
     fill(page, design)
     page.keyboard.press("Enter")
-    expect(page.get_by_alt_text("rises to 85% at 1")).to_be_visible()
+    expect(page.get_by_role("img", name="rises to 85% at 1")).to_be_visible()
     page.get_by_label("Name", exact=True).fill("Solvents")
     press(page, "Create the experiment")
 
