@@ -140,7 +140,9 @@ def test_the_solvent_study_from_the_planner_to_the_report(site, page):
     expect(page.locator("main")).to_contain_text("35.48")
     # The policy has let the style sheet and the charts through, and all of it fits the tablet.
     expect(page.locator(".verdict")).to_have_css("border-left-width", "4px")
-    charts = "[...document.images].filter(image => image.naturalWidth).length"
+    charts = (
+        "[...document.images].filter(each => each.naturalWidth && each.checkVisibility()).length"
+    )
     assert page.evaluate(charts) == 5
     assert page.evaluate("document.documentElement.scrollWidth") == 768
     assert page.pdf(format="A4").startswith(b"%PDF")
