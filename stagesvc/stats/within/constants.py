@@ -7,18 +7,21 @@ tail, or with looks of the chance that a Brownian motion crosses Pocock's (1977)
 import math
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from statistics import NormalDist
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 from scipy import special
 
+from stagesvc.errors import AccuracyError
 from stagesvc.numerics.arrays import Floats
 from stagesvc.numerics.panels import gauss_panels
-from stagesvc.numerics.roots import find_root
 from stagesvc.numerics.t_mixture import t_mixture
 
+_NORMAL = NormalDist()
 _LEAST_WEIGHT = 1e-18
+_MOST_STEPS = 30
+_TOLERANCE = 1e-12
 # Below this range a crossing is certain, and above it far rarer than any level that is asked for.
 _BOUNDARIES = (-7.0, 9.0)
 _PIECES, _TERMS = 5, 14
@@ -45,14 +48,26 @@ class Pivot:
         >>> round(Pivot(df=9, paired=False).upper_point(0.05), 6)
         2.614119
         """
-        # One look at one t gives the least. At most, some t at some look must go half the way.
-        low = -0.99 * float(special.stdtrit(self.df, chance))
-        high = -2.01 * float(special.stdtrit(self.df, chance / (2 * self.looks)))
 
-        def excess(point: float) -> float:
-            return math.log(max(float(self.tail(math.sinh(point))), 1e-300) / chance)
+        # Against the point of one t with the same tail, the point is nearly straight on the asinh
+        # scale, with a slope near 1. So secant steps need no bracket, and half the evaluations.
+        def of_one_t(tail: float) -> float:
+            """Roughly, from the normal point."""
+            normal = -_NORMAL.inv_cdf(tail)
+            size = math.sqrt(self.df * math.expm1(normal**2 / self.df))
+            return math.asinh(math.copysign(size, normal))
 
-        return math.sinh(find_root(excess, math.asinh(low), math.asinh(high), rtol=1e-13))
+        goal, slope, step = of_one_t(chance), 1.0, 1.0
+        point = of_one_t(chance / self.looks**0.7) + 0.3 * (not self.paired)
+        miss = of_one_t(float(self.tail(math.sinh(point)))) - goal
+        for _ in range(_MOST_STEPS):
+            step, last_step = -miss / slope, step
+            if abs(step * last_step) < _TOLERANCE:  # more than the error that this step leaves
+                return math.sinh(point + step)
+            point, before = point + step, miss
+            miss = of_one_t(float(self.tail(math.sinh(point)))) - goal
+            slope = (miss - before) / step
+        raise AccuracyError("The search for a critical value did not settle. Try a larger `n0`.")
 
 
 def crossing_chance(boundary: Floats, looks: int) -> Floats:
@@ -60,9 +75,14 @@ def crossing_chance(boundary: Floats, looks: int) -> Floats:
     at_one_look: Floats = special.ndtr(-boundary)
     if looks == 1:
         return at_one_look
-    steps = (np.clip(boundary, *_BOUNDARIES) - _BOUNDARIES[0]) / _PIECE
+    steps = (boundary.clip(*_BOUNDARIES) - _BOUNDARIES[0]) / _PIECE
     pieces = np.minimum(steps.astype(int), _PIECES - 1)
-    inflation = polyval(steps - pieces, _inflation(looks)[:, pieces], tensor=False)
+    steps -= pieces
+    first = int(pieces.min())
+    inflation, *terms = _inflation(looks, first).take(pieces - first, axis=1)
+    for coefficients in terms:  # in place, which `polyval` is not
+        inflation *= steps
+        inflation += coefficients
     return np.asarray(np.minimum(at_one_look * inflation, 1.0))
 
 
@@ -78,23 +98,23 @@ def _scales(df: int, paired: bool) -> tuple[Floats, Floats]:
     one = t_mixture(df)
     if paired:
         return np.sqrt(one.variances), one.weights
-    first, second = np.triu_indices(len(one.weights))
-    weights = one.weights[first] * one.weights[second] * (1 + (first != second))
-    kept = weights > _LEAST_WEIGHT
-    return np.sqrt(one.variances[first] + one.variances[second])[kept], weights[kept]
+    weights = np.outer(one.weights, one.weights) * (2 - np.eye(len(one.weights)))
+    kept = (weights > _LEAST_WEIGHT) & (one.variances[:, None] <= one.variances)
+    return np.sqrt(np.add.outer(one.variances, one.variances)[kept]), weights[kept]
 
 
 @cache
-def _inflation(looks: int) -> Floats:
+def _inflation(looks: int, first: int) -> Floats:
     """G(b) over the normal tail, which rises smoothly from 1 to the number of looks.
 
-    A column holds the coefficients of its polynomial on one piece of the range of b.
+    A column holds the coefficients of its polynomial on one piece of b's range, highest power
+    first. Pieces below the `first` are left out: planning asks for no boundary below 0.
     """
     nodes = (1 + np.cos(math.pi * np.arange(0.5, _TERMS) / _TERMS)) / 2
-    boundaries = (_BOUNDARIES[0] + _PIECE * np.add.outer(nodes, np.arange(_PIECES))).ravel()
+    boundaries = _BOUNDARIES[0] + _PIECE * np.add.outer(nodes, np.arange(first, _PIECES)).ravel()
     values = _by_recursion(boundaries, looks) / special.ndtr(-boundaries)
-    powers = np.vander(nodes, increasing=True)
-    return np.asarray(np.linalg.solve(powers, values.reshape(_TERMS, _PIECES)))
+    powers = np.vander(nodes)
+    return np.asarray(np.linalg.solve(powers, values.reshape(_TERMS, -1)))
 
 
 def _by_recursion(boundaries: Floats, looks: int) -> Floats:
@@ -111,8 +131,9 @@ def _by_recursion(boundaries: Floats, looks: int) -> Floats:
     for look in range(1, looks):
         rise = boundaries[:, None] * (math.sqrt(look + 1) - math.sqrt(look))
         chance += np.sum(masses[:, near] * special.ndtr(-distances[near] - rise), axis=1)
-        tilt = np.exp(rise * distances)
-        masses = (masses / tilt) @ kernel * tilt * np.exp(-(rise**2) / 2) * weights
+        if look < looks - 1:
+            tilt = np.exp(rise * distances)
+            masses = (masses / tilt) @ kernel * tilt * np.exp(-(rise**2) / 2) * weights
     return chance
 
 

@@ -139,13 +139,16 @@ class PowerLaw:
 
     def _by_bonferroni(self, low: float, high: float, shift: float) -> float:
         """The comparisons' chances of failing, added up. For two groups that is exact."""
-        means = np.array([shift, -shift, 0])
-        tails = Pivot(self.df, self.paired).tail([high - means, means - low])
-        above, below, level = map(float, tails.sum(axis=0))
+        pivot = Pivot(self.df, self.paired)
+
+        def failing(mean: float) -> float:
+            return float(pivot.tail([high - mean, mean - low]).sum())
+
         if self.has_control:
-            return 1 - (self.groups - 1) * max(above, below)
+            return 1 - (self.groups - 1) * max(failing(shift), failing(-shift))
         apart = (self.groups // 2) * ((self.groups + 1) // 2)
-        return 1 - apart * above - (math.comb(self.groups, 2) - apart) * level
+        level = math.comb(self.groups, 2) - apart
+        return 1 - apart * failing(shift) - (level and level * failing(0))
 
     def _rule(self, *turns: float) -> tuple[Floats, Floats]:
         reach = -float(special.stdtrit(self.df, _NEGLIGIBLE))

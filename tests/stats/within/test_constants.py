@@ -73,3 +73,12 @@ def test_looks_average_over_the_variances(df, looks):
     pivot = Pivot(df, False, looks)
     chances = crossing_chance(pivot.upper_point(0.05) * precisions, looks)
     assert share_weights @ chances @ root_weights / share_weights.sum() == approx(0.05, abs=1e-6)
+
+
+@pytest.mark.parametrize("df", [1, 4, 30, 9999])
+@pytest.mark.parametrize("looks", [1, 3, 10])
+@pytest.mark.parametrize("paired", [False, True])
+def test_the_upper_point_has_its_tail_at_every_level(df, looks, paired):
+    pivot = Pivot(df, paired, looks)
+    for chance in (0.5 - 1e-12, 0.3, 0.05, 1e-4, 1e-4 / (500 * 499)):
+        assert pivot.tail(pivot.upper_point(chance)) == approx(chance, rel=1e-10, abs=0)
