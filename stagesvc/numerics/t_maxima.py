@@ -4,13 +4,13 @@ Each function integrates the tail itself, not its complement, so a small α keep
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 import numpy as np
 from scipy import special
 
-from stagesvc.numerics.arrays import Floats
+from stagesvc.numerics.arrays import Floats, Indices, whole_power
 from stagesvc.numerics.panels import graded_panels, t_density
 from stagesvc.numerics.probit_search import search
 from stagesvc.numerics.roots import find_root
@@ -21,6 +21,7 @@ _PANEL_WIDTH = 0.25
 _PANEL_NODES = 8
 _CELLS_A_HALF_WINDOW = 256
 _BIN_GROWTH = 0.05
+_BLOCK = 32_768  # cells at a time
 
 
 @lru_cache(maxsize=64)
@@ -111,52 +112,50 @@ def _deviation_tail(h: float, groups: int, df: int, alpha: float) -> float:
     h of m. That separates the variables: the chance is the k-fold convolution of the t law cut to
     m ± h, summed over the bin. The bins crowd around h/(k − 1), where a lone stray puts t̄.
     """
-    cell = h / _CELLS_A_HALF_WINDOW
-    lattice = _Lattice(df, cell)
-    period = _period(h, groups, lattice)
-    stray = h / (groups - 1)
-    scale = max(1 / math.sqrt(groups), cell / groups)
-    position = math.asinh(-stray / scale)
-    inside, low = 0.0, 0.0
+    cell, stray = h / _CELLS_A_HALF_WINDOW, h / (groups - 1)
+    period = _period(groups, _cut_masses(df, h, np.zeros(1))[1][0])
+    edges, low, inside = _bin_edges(h, groups), 0.0, 0.0
     while True:
-        position += _BIN_GROWTH
-        high = min(stray + scale * math.sinh(position), low + h / 16)
-        position = math.asinh((high - stray) / scale)
-        first, masses = lattice.masses((low + high) / 2 - h, (low + high) / 2 + h)
-        sums = np.fft.irfft(np.fft.rfft(masses, period) ** groups, period)
-        start, stop = (groups * (end / cell - first) + 0.5 for end in (low, high))
-        covered = np.arange(math.floor(start), math.ceil(stop))
-        shares = np.minimum(covered + 1, stop) - np.maximum(covered, start)
-        chance = float(sums[covered % period] @ shares)
-        inside += 2 * chance  # the bins below 0 mirror these
-        if high > stray and chance * high / (high - low) < 1e-6 * alpha:
-            return 1 - inside
-        low = high
+        highs = np.fromiter(edges, float, max(1, _BLOCK // period))
+        lows = np.append(low, highs[:-1])
+        firsts, masses = _cut_masses(df, h, (lows + highs) / 2)
+        sums = np.fft.irfft(whole_power(np.fft.rfft(masses, period), groups), period)
+        starts, stops = ((groups * (end / cell - firsts) + 0.5)[:, None] for end in (lows, highs))
+        covered = np.floor(starts).astype(int) + np.arange(math.ceil((stops - starts).max()) + 1)
+        shares = np.clip(covered + 1, starts, stops) - np.clip(covered, starts, stops)
+        chances = np.sum(np.take_along_axis(sums, covered % period, axis=1) * shares, axis=1)
+        for high, chance in zip(highs.tolist(), chances.tolist(), strict=True):
+            inside += 2 * chance  # the bins below 0 mirror these
+            if high > stray and chance * high / (high - low) < 1e-6 * alpha:
+                return float(1 - inside)
+            low = high
 
 
-class _Lattice:
-    """The t law on a lattice, cell i being centred on i·cell."""
-
-    def __init__(self, df: int, cell: float) -> None:
-        self.df, self.cell = df, cell
-        self._first = -_CELLS_A_HALF_WINDOW - 1
-        self._cdf = np.empty(0)
-
-    def masses(self, low: float, high: float) -> tuple[int, Floats]:
-        """The first cell that meets [low, high], and each cell's chance within that window."""
-        first, last = math.floor(low / self.cell + 0.5), math.floor(high / self.cell + 0.5)
-        if last + 2 - self._first > len(self._cdf):
-            cells = np.arange(self._first, 2 * last + 2)
-            self._cdf = special.stdtr(self.df, (cells - 0.5) * self.cell)
-        edges = self._cdf[first - self._first : last + 2 - self._first].copy()
-        edges[[0, -1]] = special.stdtr(self.df, [low, high])
-        return first, np.diff(edges)
+def _bin_edges(h: float, groups: int) -> Iterator[float]:
+    stray, edge = h / (groups - 1), 0.0
+    scale = max(1 / math.sqrt(groups), h / _CELLS_A_HALF_WINDOW / groups)
+    while True:
+        position = math.asinh((edge - stray) / scale) + _BIN_GROWTH
+        edge = min(stray + scale * math.sinh(position), edge + h / 16)
+        yield edge
 
 
-def _period(h: float, groups: int, lattice: _Lattice) -> int:
+def _cut_masses(df: int, h: float, middles: Floats) -> tuple[Indices, Floats]:
+    """For the t law cut to each middle ± h: the first cell that it meets, and the cells' chances.
+
+    Cell i is centred on i·h/256. The middles are in rising order.
+    """
+    cell = h / _CELLS_A_HALF_WINDOW
+    firsts = np.floor((middles - h) / cell + 0.5).astype(np.intp)
+    cells = firsts[:, None] + np.arange(2 * _CELLS_A_HALF_WINDOW + 2)
+    cdf = special.stdtr(df, (np.arange(firsts[0], cells[-1, -1] + 1) - 0.5) * cell)
+    low, high = (special.stdtr(df, middles[:, None] + end) for end in (-h, h))
+    return firsts, np.diff(np.clip(cdf[cells - firsts[0]], low, high))
+
+
+def _period(groups: int, masses: Floats) -> int:
     """A length of transform, in cells, at which the sum of the cut variables does not wrap."""
-    first, masses = lattice.masses(-h, h)
-    variance = float(masses @ (first + np.arange(len(masses))) ** 2)
+    variance = float(masses @ (np.arange(len(masses)) - _CELLS_A_HALF_WINDOW) ** 2)
     reach = 7 * math.sqrt(groups * variance) + 3 * _CELLS_A_HALF_WINDOW
     needed = min(2 * reach, 1.1 * groups * _CELLS_A_HALF_WINDOW)
     return 1 << math.ceil(math.log2(needed))

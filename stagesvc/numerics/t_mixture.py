@@ -9,12 +9,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from stagesvc.numerics.arrays import Floats
+from stagesvc.numerics.arrays import Complexes, Flags, Floats
 from stagesvc.numerics.roots import find_root
-
-Complexes = NDArray[np.complex128]
 
 _RULE_ERROR = 1e-10
 _LEAST_WEIGHT = 1e-14
@@ -55,7 +52,7 @@ class Mixture:
         kept[np.argmax(self.weights)] = True
         return Mixture(self.variances[kept], self.weights[kept] / (1 - self._lost(kept, frequency)))
 
-    def _lost(self, kept: NDArray[np.bool_], frequency: float) -> float:
+    def _lost(self, kept: Flags, frequency: float) -> float:
         """The dropped weight that the transform would have felt, and so must be made good."""
         return float(self.weights[~kept] @ (1 + 2 * frequency * self.variances[~kept]) ** -0.5)
 
@@ -138,10 +135,10 @@ def _single(df: int) -> Mixture:
 
 def _condense(logs: Floats, weights: Floats, error: float = _RULE_ERROR) -> Mixture:
     """Replace many weighted points by a Gauss rule of their own on each stretch of log V."""
-    panels = np.floor(logs / _PANEL_WIDTH + 0.5)
+    panels = np.floor(logs / _PANEL_WIDTH + 0.5).astype(np.int16)  # which numpy sorts in one pass
+    order = np.argsort(panels, kind="stable")
     rules = []
-    for panel in np.unique(panels):
-        inside = panels == panel
+    for inside in np.split(order, 1 + np.flatnonzero(np.diff(panels[order]))):
         mass = float(weights[inside].sum())
         if mass > _LEAST_WEIGHT:
             count = math.ceil(math.log(10 * mass / error, _GAIN_A_NODE))

@@ -3,11 +3,10 @@
 import math
 
 import numpy as np
-from scipy.special import wofz
 
-from stagesvc.numerics.arrays import Floats
+from stagesvc.numerics.arrays import Complexes, Floats
+from stagesvc.numerics.faddeeva import faddeeva
 from stagesvc.numerics.panels import graded_panels
-from stagesvc.numerics.t_mixture import Complexes
 from stagesvc.stats.spread.law.interface import Tail
 from stagesvc.stats.spread.law.patterns import Shifts
 
@@ -19,7 +18,7 @@ def cauchy_factors(s: Complexes, distances: Floats, scale: float) -> Complexes:
     """E exp(−s(t + distance)²), which is a Voigt profile."""
     root = np.sqrt(s)
     along, across = root * distances, root * (1j * scale)
-    return np.asarray(wofz(across + along) + wofz(across - along)) / 2
+    return (faddeeva(across + along) + faddeeva(across - along)) / 2
 
 
 def three_group_tail(radius: float, shifts: Shifts, scale: float) -> Tail:

@@ -9,8 +9,8 @@ from functools import cache
 
 import numpy as np
 
-from stagesvc.numerics.arrays import Floats
-from stagesvc.numerics.t_mixture import Complexes, Mixture, sum_exponentials
+from stagesvc.numerics.arrays import Complexes, Floats
+from stagesvc.numerics.t_mixture import Mixture, sum_exponentials
 from stagesvc.stats.spread.law.interface import Factors, Tail
 from stagesvc.stats.spread.law.patterns import Shifts
 
@@ -80,8 +80,12 @@ def _transform(s: Complexes, shifts: Shifts, mixture: Mixture, closed: Factors |
     amplitudes, rates = mixture.weights / np.sqrt(widening), -s[:, None] / widening
 
     # The integrand at the real s bounds it at every other, so it shows which centres matter.
-    exponents = np.multiply.outer((values - centres) ** 2, rates[0].real)
-    logs = counts * np.log(np.exp(np.maximum(exponents, -300)) @ amplitudes[0].real)
+    if closed:
+        bounds = closed(s[:1], values - centres).real.clip(min=1e-130)
+    else:
+        exponents = np.multiply.outer((values - centres) ** 2, rates[0].real)
+        bounds = np.exp(np.maximum(exponents, -300)) @ amplitudes[0].real
+    logs = counts * np.log(bounds)
     scale = math.sqrt(damping * groups) * math.exp(_DAMPING / 2)
     kept = np.exp(logs.sum(axis=0)) * weights * scale > _NEGLIGIBLE
     if not kept.any():

@@ -8,7 +8,7 @@ from stagesvc.errors import AccuracyError
 from stagesvc.numerics.t_mixture import Mixture, coarsened
 from stagesvc.stats.spread.law.euler_inversion import euler_tail, terms_needed
 from stagesvc.stats.spread.law.fourier_inversion import fourier_tail
-from stagesvc.stats.spread.law.interface import ACCURACY, Tail, certain_tail
+from stagesvc.stats.spread.law.interface import ACCURACY, GLANCE, Tail, certain_tail
 from stagesvc.stats.spread.law.patterns import Pattern, Shifts, shifts
 
 _SETTLED = 0.4  # of the accuracy
@@ -19,7 +19,8 @@ _FARTHEST_CAUCHY = 1e9  # past this many scales, its closed forms lose digits
 _HUGE_RADIUS = 1e30
 _MOST_TERMS_BEFORE_FOURIER = 56
 _MOST_TERMS = 260
-_MOST_EFFORT = 2
+_EFFORTS = (0, 1, 2)
+_GLANCING_EFFORT = -0.5
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class ExactLaw:
         mixture = self.mixture
         if accuracy > ACCURACY and not factors:
             mixture = coarsened(mixture, _MIXTURE_ERROR * accuracy / self.groups)
-        for effort in range(_MOST_EFFORT + 1):
+        for effort in (_GLANCING_EFFORT,) if accuracy == GLANCE else _EFFORTS:
             tail = fourier_tail(radius, shift, means, mixture, effort, accuracy, factors)
             if tail.error < _SETTLED * accuracy:
                 break

@@ -11,14 +11,14 @@ from functools import cached_property
 
 import numpy as np
 
-from stagesvc.numerics.arrays import Floats
-from stagesvc.numerics.t_mixture import Complexes, Mixture, sum_exponentials
+from stagesvc.numerics.arrays import Complexes, Floats
+from stagesvc.numerics.t_mixture import Mixture, sum_exponentials
 from stagesvc.stats.spread.law.interface import Factors, Tail
 from stagesvc.stats.spread.law.patterns import Shifts
 
 _NEGLIGIBLE = 1e-3  # of the accuracy
 _PANEL_ERROR = 0.05  # of the accuracy
-_PANEL_NODES = 12
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 _MOST_PANELS = 400
 _CUSP_FACTOR = 6
 _TURNS = 105.0  # the taper ends at this frequency, over the distance from x to the peak
@@ -35,7 +35,7 @@ def fourier_tail(
     shift: float,
     shifts: Shifts,
     mixture: Mixture,
-    effort: int,
+    effort: float,
     accuracy: float,
     closed: Factors | None = None,
 ) -> Tail:
@@ -135,12 +135,11 @@ class _Integrand:
 
 def _integrate(integrand: _Integrand, edges: Floats, tolerance: float) -> tuple[Floats, float]:
     """Gauss–Legendre panels, each halved until halving no longer changes it."""
-    nodes, weights = np.polynomial.legendre.leggauss(_PANEL_NODES)
 
     def panels(starts: Floats, widths: Floats) -> Floats:
-        points = starts[:, None] + widths[:, None] * (nodes + 1) / 2
+        points = starts[:, None] + widths[:, None] * (_NODES + 1) / 2
         return np.asarray(
-            integrand(points.ravel()).reshape(-1, *points.shape) @ weights * widths / 2
+            integrand(points.ravel()).reshape(-1, *points.shape) @ _WEIGHTS * widths / 2
         )
 
     starts, widths = edges[:-1], np.diff(edges)

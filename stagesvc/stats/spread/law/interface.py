@@ -7,15 +7,16 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
-from stagesvc.numerics.arrays import Floats
-from stagesvc.numerics.t_mixture import Complexes, Mixture
+from stagesvc.numerics.arrays import Complexes, Floats
+from stagesvc.numerics.t_mixture import Mixture
 from stagesvc.stats.spread.law.patterns import Pattern
 
 ACCURACY = 1e-6
 """What exact tail probabilities are good to, and the smallest p-value that is reported."""
+GLANCE = 2e-3
+"""An accuracy that only tells patterns apart, for a fraction of the work."""
 
 _CERTAIN = 1e-9
-
 
 Factors = Callable[[Complexes, Floats], Complexes]
 """E exp(−s(t + u)²) for arrays of s and u, where a closed form can stand in for the mixture."""

@@ -8,8 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from stagesvc.numerics.arrays import Floats
-from stagesvc.numerics.t_mixture import Complexes
+from stagesvc.numerics.arrays import Complexes, Floats, whole_power
 
 Name = Literal["balanced", "single", "ends", "cyclic"]
 Family = Literal["worst", "paper", "products"]
@@ -46,14 +45,7 @@ class Shifts:
 
     def product(self, factors: Complexes) -> Complexes:
         """The product over all groups, from one factor a distinct value along the second axis."""
-        result = np.ones_like(factors[:, 0])
-        for column, count in enumerate(self.counts):
-            power = factors[:, column]
-            for bit in reversed(f"{count:b}"):  # by squaring: numpy's high powers are slow
-                if bit == "1":
-                    result *= power
-                power = power * power
-        return result
+        return reduce(np.multiply, map(whole_power, factors.swapaxes(0, 1), self.counts))
 
 
 def patterns_for(shape: tuple[int, ...], family: Family, side: Side) -> tuple[Pattern, ...]:

@@ -31,15 +31,16 @@ class SimulatedLaw:
         # Where one variance swamps the rest, the lattice does more with its own normal variable.
         self._by_length = not (draws.is_stratified and mixture.quantile(0.99) > _SWAMPING)
         self._weights, self._stretches = np.empty(draws.runs), np.empty(draws.runs)
-        self._quadratics = {pattern: np.empty((4, draws.runs)) for pattern in patterns}
-        tables = {pattern: unit_table(pattern).reshape(-1, 1) for pattern in patterns}
-        sizes = [np.abs(table).ravel().round(9) for table in reversed(tables.values())]
-        for block, (variances, normals, weights) in draws.blocks(mixture, np.lexsort(sizes)):
+        tables = np.array([unit_table(pattern).ravel() for pattern in patterns])
+        quadratics = np.empty((len(patterns), 4, draws.runs))
+        order = np.lexsort(np.abs(tables[::-1]).round(9))
+        for block, (variances, normals, weights) in draws.blocks(mixture, order):
             self._weights[block] = weights
             noise = self._project(np.sqrt(variances) * normals)
             self._stretches[block] = _dot(noise, noise) / _dot(normals, normals)
-            for pattern, table in tables.items():
-                self._quadratics[pattern][:, block] = self._quadratic(table, variances, noise)
+            for table, each in zip(tables, quadratics, strict=True):
+                each[:, block] = self._quadratic(table, variances, noise)
+        self._quadratics = dict(zip(patterns, quadratics, strict=True))
         self._weights /= self._weights.sum()
 
     def tail(
@@ -67,9 +68,11 @@ class SimulatedLaw:
 
     def _quadratic(self, table: Floats, variances: Floats, noise: Floats) -> Floats:
         """The noise is ξ·lever + rest, with ξ standard normal and the rest across `table`."""
-        scale = np.sqrt(table[:, 0] ** 2 @ variances)
-        lever = self._project(variances * table) / scale
-        rest = noise - lever * (table[:, 0] @ noise / scale)
+        scale = np.sqrt(table**2 @ variances)
+        lever = self._project(variances * table[:, None])
+        lever /= scale
+        rest = lever * -(table @ noise / scale)
+        rest += noise
         return np.array([_dot(lever, lever), _dot(lever, rest), _dot(rest, rest), scale])
 
 
@@ -86,12 +89,14 @@ def _along_means(quadratics: Floats, radius: float, shift: float) -> tuple[Float
     constant = rest + (shift - radius) * (shift + radius)
     discriminant = linear**2 - square * constant
     crosses = discriminant > 0
-    gap = np.sqrt(np.where(crosses, discriminant, 1))
-    pivot = np.abs(linear) + gap  # ξ is symmetric, and this sign avoids cancellation
-    low, high = -pivot / square, -constant / pivot
+    gap = np.sqrt(discriminant[crosses])
+    pivot = np.abs(linear[crosses]) + gap  # ξ is symmetric, and this sign avoids cancellation
+    low, high = -pivot / square[crosses], -constant[crosses] / pivot
     heights = np.exp(-np.minimum(low**2, 600) / 2) + np.exp(-np.minimum(high**2, 600) / 2)
-    densities = crosses * heights * radius / (gap * math.sqrt(2 * math.pi))
-    return np.where(crosses, ndtr(low) + ndtr(-high), 1), densities
+    chances, densities = np.ones_like(rest), np.zeros_like(rest)
+    chances[crosses] = ndtr(low) + ndtr(-high)
+    densities[crosses] = heights * radius / (gap * math.sqrt(2 * math.pi))
+    return chances, densities
 
 
 def _along_radius(stretches: Floats, radius: float, cells: int) -> tuple[Floats, Floats]:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from stagesvc.numerics.probit_search import TOLERANCE, probit, probit_density, search
 from stagesvc.numerics.t_mixture import upper_point
-from stagesvc.stats.spread.law.interface import ACCURACY, Law, Tail, noise_reach
+from stagesvc.stats.spread.law.interface import ACCURACY, GLANCE, Law, Tail, noise_reach
 from stagesvc.stats.spread.law.patterns import Family, Pattern, Side, patterns_for
 
 _TIE = 0.02  # of the accuracy
@@ -22,8 +22,8 @@ class WorstCase:
     """The largest tail over the patterns on the null side, and the smallest on the other.
 
     Searches follow the pattern that was last found worst, and try the others at the solution. Where
-    the law is slow, a quick simulation of it as a `guide` gives them their starts, and rules out
-    patterns that are clearly not the worst.
+    the law is slow, a quick simulation of it as a `guide` gives them their starts. The guide, and
+    then a glance at the law, rule out patterns that are clearly not the worst.
     """
 
     def __init__(
@@ -167,12 +167,21 @@ class WorstCase:
         if not self.guide:
             return list(self._patterns)
         worst = self.guide.tail(radius, shift)
-        return [
+        likely = [
             pattern
             for pattern in self._patterns
             for tail in [self.guide._tail(radius, shift, pattern)]
             if abs(worst.above - tail.above)
             <= _CLEARLY * math.hypot(worst.se or 0, tail.se or 0) + _RARE
+        ]
+        if len(likely) == 1:
+            return likely
+        glances = [self.law.tail(radius, shift, pattern, GLANCE) for pattern in likely]
+        least = max(self._sign * tail.above - 2 * tail.error for tail in glances) - self._accuracy
+        return [
+            pattern
+            for pattern, tail in zip(likely, glances, strict=True)
+            if self._sign * tail.above + 2 * tail.error >= least
         ]
 
     def _tail(self, radius: float, shift: float, pattern: Pattern) -> Tail:
