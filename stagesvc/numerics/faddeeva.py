@@ -9,7 +9,7 @@ import numpy as np
 
 from stagesvc.numerics.arrays import Complexes
 
-_BLOCK = 6_000  # points at a time: few enough to stay in the processor's cache
+_BLOCK = 16_000  # points at a time: few enough to stay in the processor's cache
 _TERMS = 34
 _POLE = math.sqrt(_TERMS / math.sqrt(2))
 _ANGLES = math.pi * np.arange(1 - 2 * _TERMS, 2 * _TERMS) / (2 * _TERMS)

@@ -32,15 +32,14 @@ class SimulatedLaw:
         self._by_length = not (draws.is_stratified and mixture.quantile(0.99) > _SWAMPING)
         self._weights, self._stretches = np.empty(draws.runs), np.empty(draws.runs)
         tables = np.array([unit_table(pattern).ravel() for pattern in patterns])
-        quadratics = np.empty((len(patterns), 4, draws.runs))
+        quadratics = np.empty((4, len(patterns), draws.runs))
         order = np.lexsort(np.abs(tables[::-1]).round(9))
         for block, (variances, normals, weights) in draws.blocks(mixture, order):
             self._weights[block] = weights
             noise = self._project(np.sqrt(variances) * normals)
             self._stretches[block] = _dot(noise, noise) / _dot(normals, normals)
-            for table, each in zip(tables, quadratics, strict=True):
-                each[:, block] = self._quadratic(table, variances, noise)
-        self._quadratics = dict(zip(patterns, quadratics, strict=True))
+            quadratics[..., block] = self._along_tables(tables, variances, noise)
+        self._quadratics = dict(zip(patterns, quadratics.swapaxes(0, 1), strict=True))
         self._weights /= self._weights.sum()
 
     def tail(
@@ -66,14 +65,17 @@ class SimulatedLaw:
         table = columns.reshape(*self.shape, -1)
         return centre(table, range(len(self.shape))).reshape(columns.shape)
 
-    def _quadratic(self, table: Floats, variances: Floats, noise: Floats) -> Floats:
-        """The noise is ξ·lever + rest, with ξ standard normal and the rest across `table`."""
-        scale = np.sqrt(table**2 @ variances)
-        lever = self._project(variances * table[:, None])
-        lever /= scale
-        rest = lever * -(table @ noise / scale)
-        rest += noise
-        return np.array([_dot(lever, lever), _dot(lever, rest), _dot(rest, rest), scale])
+    def _along_tables(self, tables: Floats, variances: Floats, noise: Floats) -> list[Floats]:
+        """The noise is ξ·lever + rest, with ξ standard normal and the rest across the table.
+
+        For each table: lever², lever·rest, rest², and the lever's part along the table.
+        """
+        scales = np.sqrt(tables**2 @ variances)
+        levers = (self._project(variances * table[:, None]) for table in tables)
+        squares = np.array([_dot(lever, lever) for lever in levers]) / scales**2
+        xi, with_noise = tables @ noise / scales, tables @ (variances * noise) / scales
+        crosses = with_noise - xi * squares
+        return [squares, crosses, _dot(noise, noise) - xi * (with_noise + crosses), scales]
 
 
 def _dot(left: Floats, right: Floats) -> Floats:

@@ -110,7 +110,7 @@ class WorstCase:
     def _follow_worst(self, radius: float, shift: float, above: float) -> None:
         """As `tail` does, where a search has shown the followed pattern's tail to be `above`."""
         worst, followed = above + self._sign * _SHIFT_TOLERANCE * self._accuracy, self.pattern
-        for pattern in self._candidates(radius, shift):
+        for pattern in self._candidates(radius, shift, known=Tail(above, 0.0)):
             if pattern != followed:
                 tail = self._tail(radius, shift, pattern).above
                 if self._sign * (tail - worst) > 0:
@@ -161,7 +161,8 @@ class WorstCase:
         if self.guide and self._sign < 0:
             self.pattern = self.guide.pattern
 
-    def _candidates(self, radius: float, shift: float) -> list[Pattern]:
+    def _candidates(self, radius: float, shift: float, known: Tail | None = None) -> list[Pattern]:
+        """The patterns that may be the worst. `known` is the tail of the followed one."""
         if not shift:
             return [self.pattern]
         if not self.guide:
@@ -176,7 +177,10 @@ class WorstCase:
         ]
         if len(likely) == 1:
             return likely
-        glances = [self.law.tail(radius, shift, pattern, GLANCE) for pattern in likely]
+        glances = [
+            known if known and each == self.pattern else self.law.tail(radius, shift, each, GLANCE)
+            for each in likely
+        ]
         least = max(self._sign * tail.above - 2 * tail.error for tail in glances) - self._accuracy
         return [
             pattern
