@@ -25,6 +25,7 @@ wheel-check: $(VENV)/.installed-dev
 	scripts/check-wheel.sh $(abspath $(BIN))
 
 bench: $(VENV)/.installed-dev
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[bench]'
 	scripts/ensure-test-services.sh
 	$(BIN)/python -m benchmarks
 

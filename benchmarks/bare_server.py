@@ -1,17 +1,23 @@
-"""The baseline for logging by HTTP: a Starlette route that commits one row, just as durably."""
+"""The baseline for logging by HTTP: a FastAPI route that commits one row, just as durably."""
 
 import sys
 from typing import Any
 
 import sqlalchemy as sa
 import uvicorn
-from starlette.applications import Starlette
-from starlette.concurrency import run_in_threadpool
-from starlette.requests import Request
-from starlette.responses import JSONResponse
-from starlette.routing import Route
+from fastapi import FastAPI
+from pydantic import BaseModel
 
 from stagesvc.storage.location import database_url
+
+
+class Observation(BaseModel):
+    group: str
+    value: float
+
+
+class Batch(BaseModel):
+    observations: list[Observation]
 
 
 def main(location: str, port: int) -> None:
@@ -31,16 +37,14 @@ def main(location: str, port: int) -> None:
         sa.Column("value", sa.Double),
     )
     rows.create(engine)
+    app = FastAPI()
 
-    def store(row: dict[str, Any]) -> None:
+    @app.post("/rows")
+    def add(batch: Batch) -> dict[str, int]:
         with engine.begin() as connection:
-            connection.execute(rows.insert(), row)
+            connection.execute(rows.insert(), batch.observations[0].model_dump())
+        return {"added": 1}
 
-    async def add(request: Request) -> JSONResponse:
-        await run_in_threadpool(store, (await request.json())["observations"][0])
-        return JSONResponse({"added": 1})
-
-    app = Starlette(routes=[Route("/rows", add, methods=["POST"])])
     uvicorn.run(app, host="127.0.0.1", port=port, log_level="warning")
 
 

@@ -46,7 +46,7 @@ def http_logging() -> Iterator[Figure]:
                 yield Figure(
                     f"Logging one observation by HTTP, {title}"
                     + ", with a token and an idempotency key" * guarded,
-                    "a bare Starlette route that commits one row",
+                    "a bare FastAPI route that commits one row",
                     *(seconds / _CLIENTS / _REQUESTS for seconds in times),
                     target=0.5,
                     as_speed=True,
