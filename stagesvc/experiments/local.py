@@ -44,6 +44,8 @@ from stagesvc.storage.database import Database
 
 _Answer = TypeVar("_Answer")
 
+_FEW_VALUES = 100
+
 
 class LocalService(Service):
     """Thread-safe. `stagesvc.connect` builds one, and supplies the renderer of reports."""
@@ -196,7 +198,11 @@ class LocalService(Service):
         self, name: str, observations: Sequence[NewObservation], key: str | None
     ) -> Receipt:
         write = self._write(key, Receipt, "record", name, [o.as_given() for o in observations])
-        return write.run_on(name, lambda ledger: recording.record(ledger, self.actor, observations))
+        return write.run_on(
+            name,
+            lambda ledger: recording.record(ledger, self.actor, observations),
+            may_share=len(observations) <= _FEW_VALUES,
+        )
 
     def _import_file(
         self, name: str, content: bytes, request: Request, key: str | None, progress: Progress

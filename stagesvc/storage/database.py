@@ -4,10 +4,10 @@ import math
 import os
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from sqlalchemy import Connection, exc
 
@@ -16,8 +16,11 @@ from stagesvc.storage.engines import LOCK_WAIT_SECONDS, is_busy, make_engine
 from stagesvc.storage.location import database_url
 from stagesvc.storage.prepared import driver_of
 from stagesvc.storage.sqlite_file import SqliteFile
-from stagesvc.storage.turns import Turns, acquired
+from stagesvc.storage.turns import Turn, Turns
 from stagesvc.storage.upgrades import ensure_schema
+
+_Locked = TypeVar("_Locked")
+_Answer = TypeVar("_Answer")
 
 _POLL_SECONDS = 0.02
 _DISK_FULL = "53100"
@@ -60,28 +63,37 @@ class Database:
 
         `name` is the experiment that it changes, and `seconds` bounds all its waiting together.
         """
-        seconds = seconds or LOCK_WAIT_SECONDS
-        deadline = time.monotonic() + seconds
-        try:
-            with self._turns.take(name, seconds):
-                while True:
-                    with (
-                        acquired(self._writers, deadline - time.monotonic())
-                        if self.file
-                        else nullcontext(),
-                        self.connection(to_write=True) as connection,
-                    ):
-                        self._begin(connection, deadline)
-                        if not self._is_held(name):
-                            yield connection
-                            self._commit(connection)
-                            return
-                    while self._is_held(name):
-                        if time.monotonic() > deadline:
-                            raise TimeoutError
-                        time.sleep(_POLL_SECONDS)
-        except TimeoutError:
-            raise self._busy() from None
+        with (
+            self._waiting_for(Turn(name), seconds or LOCK_WAIT_SECONDS) as deadline,
+            self._transaction(name, deadline) as connection,
+        ):
+            yield connection
+
+    def write(
+        self,
+        name: str | None,
+        lock: Callable[[Connection], _Locked],
+        change: Callable[[_Locked], _Answer],
+        *,
+        may_share: bool,
+    ) -> _Answer:
+        """As `writing`. Changes that may share follow one `lock`, and have one commit."""
+
+        @contextmanager
+        def locked() -> Iterator[_Locked]:
+            with self._transaction(name, deadline) as connection:
+                yield lock(connection)
+
+        turn = Turn(name, change if may_share else None)
+        with self._waiting_for(turn, LOCK_WAIT_SECONDS) as deadline:
+            if turn.change and not turn.is_taken_on:
+                self._turns.share(turn, locked())
+            if not turn.is_taken_on:
+                with locked() as alone:
+                    return change(alone)
+        if turn.error:
+            raise turn.error
+        return cast(_Answer, turn.answer)
 
     @contextmanager
     def holding(self, name: str) -> Iterator[None]:
@@ -141,6 +153,33 @@ class Database:
                     self.file.remember()
             self._schema_checked = True
 
+    @contextmanager
+    def _waiting_for(self, turn: Turn, seconds: float) -> Iterator[float]:
+        """Gives the time by which all waiting must end."""
+        deadline = time.monotonic() + seconds
+        try:
+            with self._turns.take(turn, seconds):
+                yield deadline
+        except TimeoutError:
+            raise self._busy() from None
+
+    @contextmanager
+    def _transaction(self, name: str | None, deadline: float) -> Iterator[Connection]:
+        while True:
+            with (
+                _acquired(self._writers, deadline) if self.file else nullcontext(),
+                self.connection(to_write=True) as connection,
+            ):
+                self._begin(connection, deadline)
+                if not self._is_held(name):
+                    yield connection
+                    self._commit(connection)
+                    return
+            while self._is_held(name):
+                if time.monotonic() > deadline:
+                    raise TimeoutError
+                time.sleep(_POLL_SECONDS)
+
     def _begin(self, connection: Connection, deadline: float) -> None:
         driver = driver_of(connection)
         # In whole seconds, so that a writer who has not waited yet has nothing to set.
@@ -192,6 +231,16 @@ class Database:
                 "it is running, then try again."
             )
         return StorageError(f"The database {self.label} refused: {detail}. Check its permissions.")
+
+
+@contextmanager
+def _acquired(lock: threading.Lock, deadline: float) -> Iterator[None]:
+    if not lock.acquire(timeout=max(deadline - time.monotonic(), 0)):
+        raise TimeoutError
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 def _is_duplicate(error: BaseException) -> bool:

@@ -30,6 +30,7 @@ def _pooled_engine(url: URL, **options: Any) -> Engine:
         pool_size=_POOL_SIZE,
         max_overflow=_POOL_SIZE,
         pool_timeout=LOCK_WAIT_SECONDS,
+        pool_use_lifo=True,  # the last one used has its pages and statements at hand
         hide_parameters=True,
         **options,
     )

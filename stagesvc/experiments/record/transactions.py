@@ -33,6 +33,10 @@ class _OvertakenError(Exception):
     """The experiment changed while a change to it was being prepared."""
 
 
+class _MissingError(Exception):
+    """No experiment has the name."""
+
+
 @dataclass
 class Write(Generic[_Answer]):
     """A request to change something. With a key, its answer is kept in the same transaction."""
@@ -70,10 +74,13 @@ class Write(Generic[_Answer]):
 
         return self._once(attempt)
 
-    def run_on(self, name: str, change: Change[_Answer]) -> _Answer:
-        """With the experiment locked against other writers."""
+    def run_on(self, name: str, change: Change[_Answer], *, may_share: bool = False) -> _Answer:
+        """With the experiment locked against other writers.
+
+        A quick change that leaves it open, under its name, may share a commit with others.
+        """
         name = findable_name(name)
-        return self._once(lambda: self._change(name, change, name))
+        return self._once(lambda: self._change(name, change, name, may_share))
 
     def run_prepared(self, name: str, prepare: Callable[[Ledger], Change[_Answer]]) -> _Answer:
         """For a change that takes long to work out. Writers to other experiments never wait for it.
@@ -105,13 +112,22 @@ class Write(Generic[_Answer]):
 
         return self._once(attempt)
 
-    def _change(self, name: str, change: Change[_Answer], queue: str | None) -> _Answer:
+    def _change(
+        self, name: str, change: Change[_Answer], queue: str | None, may_share: bool = False
+    ) -> _Answer:
+        def lock(connection: Connection) -> Ledger:
+            if (row := experiments.find(connection, name, lock=True)) is None:
+                raise _MissingError
+            return Ledger(connection, row)
+
+        def change_and_keep(ledger: Ledger) -> _Answer:
+            answer = change(ledger)
+            self._keep(ledger.connection, answer, ledger.row)
+            return answer
+
         while True:
-            with self.database.writing(queue) as connection:
-                if (row := experiments.find(connection, name, lock=True)) is not None:
-                    answer = change(Ledger(connection, row))
-                    self._keep(connection, answer, row)
-                    return answer
+            with suppress(_MissingError):
+                return self.database.write(queue, lock, change_and_keep, may_share=may_share)
             with self.database.reading() as connection:
                 Ledger.open(connection, name)  # looks for a similar name, with no lock held
 
