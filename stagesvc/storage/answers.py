@@ -28,7 +28,7 @@ def find(connection: Connection, actor: str, key: str) -> AnswerRow | None:
 
 def add(connection: Connection, row: AnswerRow) -> None:
     """Fails if the key is taken. If another transaction is taking it, this waits for its end."""
-    _ADD.run(connection, **row._asdict())
+    _ADD.write(connection, **row._asdict())
 
 
 def remove(connection: Connection, row: AnswerRow) -> None:

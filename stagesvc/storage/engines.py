@@ -9,6 +9,7 @@ from sqlalchemy import URL, Connection, Engine, create_engine, event
 from sqlalchemy.exc import OperationalError
 
 from stagesvc.errors import StorageError
+from stagesvc.storage.prepared import send_writes
 from stagesvc.storage.sqlite_file import LOG_BYTES, open_existing
 
 LOCK_WAIT_SECONDS = 60
@@ -77,13 +78,17 @@ def _postgres_engine(url: URL) -> Engine:
     try:
         # Transactions emit their own BEGIN, as on SQLite.
         engine = _pooled_engine(
-            url, connect_args={**arguments, "autocommit": True, "client_encoding": "utf8"}
+            url,
+            paramstyle="format",  # by position, as on SQLite, so that statements can be joined
+            connect_args={**arguments, "autocommit": True, "client_encoding": "utf8"},
         )
     except ImportError as error:
         raise StorageError(
             "PostgreSQL needs the extra 'postgres'. In the stagesvc folder, run: "
             "pip install '.[postgres]'"
         ) from error
+
+    event.listen(engine, "before_cursor_execute", send_writes)
 
     @event.listens_for(engine, "connect")
     def configure(connection: Any, _record: object) -> None:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, delete, insert, select, update
 
-from stagesvc.storage.engines import is_sqlite
 from stagesvc.storage.prepared import Prepared
 from stagesvc.storage.schema import (
     decisions,
@@ -33,19 +32,12 @@ _NAMED = select(experiments).where(experiments.c.name == bindparam("name"))
 _FIND = Prepared(_NAMED)
 _FIND_AND_LOCK = Prepared(_NAMED.with_for_update(key_share=True))
 _CHANGING = ("tallies", "last_entry", "last_observation", "finalized", "course")
-_UPDATE = (
+_UPDATE = Prepared(
     update(experiments)
     .where(experiments.c.id == bindparam("experiment"))
     .values({name: bindparam(name) for name in _CHANGING})
 )
-_INSERT_ENTRY = insert(entries).values(
-    experiment_id=bindparam("experiment"),
-    number=bindparam("last_entry"),
-    kind=bindparam("kind"),
-    entry=bindparam("entry"),
-)
-_ADVANCE_ON_SQLITE = (Prepared(_INSERT_ENTRY), Prepared(_UPDATE))
-_ADVANCE_ON_POSTGRES = (Prepared(_UPDATE.add_cte(_INSERT_ENTRY.cte())),)  # one round trip
+_INSERT_ENTRY = Prepared(insert(entries))
 
 
 def find(connection: Connection, name: str, *, lock: bool = False) -> ExperimentRow | None:
@@ -84,9 +76,10 @@ def add(connection: Connection, name: str, protocol: str, tallies: str) -> Exper
 
 def advance(connection: Connection, row: ExperimentRow, kind: str, entry: str) -> None:
     """Store the row as it now is, with the entry numbered `row.last_entry`."""
-    changed = {name: getattr(row, name) for name in _CHANGING}
-    for statement in _ADVANCE_ON_SQLITE if is_sqlite(connection) else _ADVANCE_ON_POSTGRES:
-        statement.run(connection, experiment=row.id, kind=kind, entry=entry, **changed)
+    _INSERT_ENTRY.write(
+        connection, experiment_id=row.id, number=row.last_entry, kind=kind, entry=entry
+    )
+    _UPDATE.write(connection, experiment=row.id, **row._asdict())
 
 
 def add_entries(

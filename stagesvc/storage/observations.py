@@ -35,7 +35,7 @@ def add(connection: Connection, experiment: int, rows: Iterable[ObservationRow])
     full_rows = ((experiment, *row) for row in rows)
     while batch := list(islice(full_rows, BATCH)):
         if len(batch) == 1:
-            _ADD.run(connection, **dict(zip(_NAMES, batch[0], strict=True)))
+            _ADD.write(connection, **dict(zip(_NAMES, batch[0], strict=True)))
         elif is_sqlite(connection):
             connection.exec_driver_sql(_INSERT_ON_SQLITE, batch)
         else:

@@ -4,18 +4,20 @@ SQLAlchemy's execution costs several times what these tiny statements do. Only p
 numbers pass through here, so none of its conversions is missed.
 """
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, NamedTuple
 
 from sqlalchemy import ClauseElement, Connection
 
+_UNSENT = "unsent writes"
 
-@dataclass(frozen=True)
-class _Compiled:
+
+class _Compiled(NamedTuple):
     sql: str
     constants: dict[str, object]
-    order: list[str] | None
-    """Of the parameters, where the driver takes them by position."""
+    order: list[str]
 
 
 class Prepared:
@@ -24,21 +26,22 @@ class Prepared:
         self._by_dialect: dict[str, _Compiled] = {}
 
     def rows(self, connection: Connection, **parameters: object) -> list[Any]:
-        return list(self._execute(connection, parameters).fetchall())
+        send_writes(connection)
+        return list(_execute(connection, *self._bind(connection, parameters)).fetchall())
 
-    def run(self, connection: Connection, **parameters: object) -> int:
-        """The number of rows changed."""
-        return int(self._execute(connection, parameters).rowcount)
+    def write(self, connection: Connection, **parameters: object) -> None:
+        sql, values = self._bind(connection, parameters)
+        if (unsent := connection.info.get(_UNSENT)) is None:
+            _execute(connection, sql, values)
+            return
+        if sql in unsent:  # one statement cannot change a row twice
+            send_writes(connection)
+        unsent[sql] = values
 
-    def _execute(self, connection: Connection, parameters: dict[str, object]) -> Any:
+    def _bind(self, connection: Connection, parameters: dict[str, object]) -> tuple[str, list[Any]]:
         compiled = self._by_dialect.get(connection.dialect.name) or self._compile(connection)
         values = compiled.constants | parameters
-        # psycopg sets a cursor up anew for each other statement, so each keeps its own.
-        if (cursor := connection.info.get(self)) is None:
-            cursor = connection.info[self] = driver_of(connection).cursor()
-        return cursor.execute(
-            compiled.sql, values if compiled.order is None else [values[n] for n in compiled.order]
-        )
+        return compiled.sql, [values[name] for name in compiled.order]
 
     def _compile(self, connection: Connection) -> _Compiled:
         built: Any = self._statement.compile(dialect=connection.dialect)
@@ -48,6 +51,41 @@ class Prepared:
         compiled = _Compiled(built.string, constants, built.positiontup)
         self._by_dialect[connection.dialect.name] = compiled
         return compiled
+
+
+@contextmanager
+def gathering_writes(connection: Connection) -> Iterator[None]:
+    """Spares PostgreSQL round trips: writes wait for the next query, or the end of the block."""
+    if connection.dialect.name == "sqlite":
+        yield
+        return
+    info = connection.info
+    info[_UNSENT] = {}
+    try:
+        yield
+        send_writes(connection)
+    finally:
+        info.pop(_UNSENT, None)
+
+
+def send_writes(connection: Connection, *_statement: object) -> None:
+    """All that have gathered, as one statement. SQLAlchemy calls this before any of its own."""
+    if unsent := connection.info.get(_UNSENT):
+        sql, values = _as_one(*unsent), [value for each in unsent.values() for value in each]
+        unsent.clear()
+        _execute(connection, sql, values)
+
+
+@cache
+def _as_one(*writes: str) -> str:
+    return f"WITH {', '.join(f'part{n} AS ({sql})' for n, sql in enumerate(writes))} SELECT"
+
+
+def _execute(connection: Connection, sql: str, values: list[Any]) -> Any:
+    # psycopg sets a cursor up anew for each other statement, so each keeps its own.
+    if (cursor := connection.info.get(sql)) is None:
+        cursor = connection.info[sql] = driver_of(connection).cursor()
+    return cursor.execute(sql, values)
 
 
 def driver_of(connection: Connection) -> Any:

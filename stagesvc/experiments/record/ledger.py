@@ -1,9 +1,9 @@
 """One experiment inside one transaction: what is stored, and the only ways to add to it."""
 
+import time
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any, Self, TypeVar
 
@@ -45,7 +45,7 @@ _MOST_FLAGGED = 50
 
 
 def now() -> str:
-    return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+    return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime())
 
 
 def new_name(name: object, what: str, field: str = "name") -> str:

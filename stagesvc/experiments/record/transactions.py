@@ -19,6 +19,7 @@ from stagesvc.storage import answers, experiments
 from stagesvc.storage.answers import AnswerRow
 from stagesvc.storage.database import Database, RaceLostError
 from stagesvc.storage.experiments import ExperimentRow
+from stagesvc.storage.prepared import gathering_writes
 
 _Answer = TypeVar("_Answer")
 Change = Callable[[Ledger], _Answer]
@@ -121,8 +122,9 @@ class Write(Generic[_Answer]):
             return Ledger(connection, row)
 
         def change_and_keep(ledger: Ledger) -> _Answer:
-            answer = change(ledger)
-            self._keep(ledger.connection, answer, ledger.row)
+            with gathering_writes(ledger.connection):
+                answer = change(ledger)
+                self._keep(ledger.connection, answer, ledger.row)
             return answer
 
         while True:
