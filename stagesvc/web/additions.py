@@ -7,6 +7,7 @@ from stagesvc.experiments.interface import Service
 from stagesvc.experiments.record.history import describe_ids
 from stagesvc.experiments.results import Observation, Receipt, Status
 from stagesvc.web.notices import Notice
+from stagesvc.web.page_request import PageRequest
 
 _Receipt = TypeVar("_Receipt", bound=Receipt)
 
@@ -18,8 +19,7 @@ def latest(service: Service, status: Status, count: int) -> list[Observation]:
 
 
 def add(
-    service: Service,
-    name: str,
+    visit: PageRequest,
     write: Callable[[], _Receipt],
     what: Callable[[_Receipt], str],
     *,
@@ -29,7 +29,7 @@ def add(
 
     With `may_be_retry`, a repeat is the sender's own second attempt, and no news to the user.
     """
-    last_before = service.status(name).latest_id
+    last_before = visit.service.status(visit.name).latest_id
     receipt = write()
     if receipt.first_id is None or receipt.last_id is None:
         return Notice("There was nothing new to add.", needs_attention=True)
@@ -37,7 +37,7 @@ def add(
     done = f"{what(receipt)} ({describe_ids(ids)})"
     # A double click, or Back and the same values again: only the user knows which.
     is_repeat = ids[0] <= last_before and not may_be_retry
-    status = service.status(name)
+    status = visit.service.status(visit.name)
     shown_anyway = {*status.warnings, *(suspect.message for suspect in status.suspects)}
     return Notice(
         f"This form had already {done}, so nothing was added this time. If you meant a new "

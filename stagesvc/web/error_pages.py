@@ -18,7 +18,7 @@ _TITLES = {
 
 
 def error_page(visit: PageRequest, error: StagesvcError) -> Response:
-    return visit.show("site/error", error, title=_title(error), was_form=visit.is_post)
+    return visit.refused(error).show("site/error", title=_title(error), was_form=visit.is_post)
 
 
 def refusal_page(error: StagesvcError, method: str) -> Response:

@@ -56,6 +56,8 @@ class PageRequest:
     upload: Upload | None = None
     own_name: str | None = None
     """What the person calls themselves, on a server without tokens."""
+    error: StagesvcError | None = None
+    """Why the request was refused, for the page to say."""
 
     @property
     def name(self) -> str:
@@ -84,6 +86,9 @@ class PageRequest:
             return self
         service = self.service.acting_as(f"{name} (self-declared)")
         return replace(self, service=service, own_name=name)
+
+    def refused(self, error: StagesvcError) -> Self:
+        return replace(self, error=error)
 
     def may(self, role: Role) -> bool:
         return self.identity is not None and self.identity.may(role)
@@ -125,15 +130,9 @@ class PageRequest:
         service = service or self.service
         return service.in_worker(job) if isinstance(service, _HasWorkers) else job(service)
 
-    def show(
-        self,
-        template: str,
-        error: StagesvcError | None = None,
-        /,
-        **context: object,
-    ) -> Response:
+    def show(self, template: str, /, **context: object) -> Response:
         """The page's notice is the one in the context, or else the one that is waiting."""
-        if error:
+        if error := self.error:
             self.request.scope.setdefault(LOGGED_ERROR, error)
         notice = context.pop("notice", None)
         waiting = None if error or notice else notices.waiting(self.request)
@@ -163,10 +162,27 @@ class PageRequest:
         return response
 
 
+Answer = Callable[[PageRequest], Response]
+
+
 @dataclass(frozen=True)
 class Page:
     path: str
-    answer: Callable[[PageRequest], Response]
+    answer: Answer
     role: Role | None
     """None for a page that is open before signing in."""
     method: Literal["GET", "POST"] = "GET"
+
+
+def form_page(
+    path: str, show: Answer, submit: Answer, role: Role, *, seen_by: Role | None = None
+) -> tuple[Page, Page]:
+    """A page and its form. If what is sent is refused, the page is shown again and says why."""
+
+    def attempt(visit: PageRequest) -> Response:
+        try:
+            return submit(visit)
+        except REFUSALS as refusal:
+            return show(visit.refused(refusal))
+
+    return Page(path, show, seen_by or role), Page(path, attempt, role, "POST")

@@ -25,8 +25,9 @@ def uploaded(visit: PageRequest) -> Upload | None:
     return visit.upload or (Upload(content, visit.text("filename")) if content else None)
 
 
-def context(upload: Upload | None) -> dict[str, object]:
+def context(visit: PageRequest) -> dict[str, object]:
     """For the macros of site/sources.html."""
+    upload = uploaded(visit)
     is_carried = upload is not None and len(upload.content) <= _LARGEST_CARRIED
     return {
         "filename": upload and upload.filename,

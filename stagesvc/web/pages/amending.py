@@ -3,11 +3,11 @@
 from starlette.responses import Response
 
 from stagesvc.common.names import quoted
-from stagesvc.errors import InputError, NotFoundError, StagesvcError
+from stagesvc.errors import InputError, NotFoundError
 from stagesvc.experiments.results import AmendmentReceipt, Observation
 from stagesvc.reports.templating import address
 from stagesvc.web.notices import Notice
-from stagesvc.web.page_request import REFUSALS, Page, PageRequest
+from stagesvc.web.page_request import PageRequest, form_page
 from stagesvc.web.pages.entry import entry_address
 
 _LONGEST_ID = 9
@@ -22,17 +22,14 @@ def _observation(visit: PageRequest) -> Observation:
     raise NotFoundError(f"{quoted(visit.name)} has no observation {quoted(id)}. Check the id.")
 
 
-def _amendment(visit: PageRequest, error: StagesvcError | None = None) -> Response:
+def _amendment(visit: PageRequest) -> Response:
     status = visit.service.status(visit.name)
-    return visit.show("study/amendment", error, status=status, observation=_observation(visit))
+    return visit.show("study/amendment", status=status, observation=_observation(visit))
 
 
 def _amend(visit: PageRequest) -> Response:
     id = _observation(visit).id
-    try:
-        receipt = _change(visit, id)
-    except REFUSALS as refusal:
-        return _amendment(visit, refusal)
+    receipt = _change(visit, id)
     observation, change = _observation(visit), receipt.entry.amendment
     if change and change.new_value != observation.value:
         message = (
@@ -64,7 +61,4 @@ def _change(visit: PageRequest, id: int) -> AmendmentReceipt:
     return visit.writer.correct(visit.name, id, value, reason=reason, idempotency_key=key)
 
 
-PAGES = (
-    Page("/experiments/{name}/observations/{id}", _amendment, "record"),
-    Page("/experiments/{name}/observations/{id}", _amend, "record", "POST"),
-)
+PAGES = form_page("/experiments/{name}/observations/{id}", _amendment, _amend, "record")

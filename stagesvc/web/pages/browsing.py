@@ -5,24 +5,22 @@ from functools import partial
 from starlette.responses import Response
 
 from stagesvc.common import checks
-from stagesvc.errors import StagesvcError
 from stagesvc.experiments.outputs import EXPORT_FORMATS, TABLE_FORMATS
 from stagesvc.reports.templating import address
 from stagesvc.web import jobs
 from stagesvc.web.downloads import download, show_document
 from stagesvc.web.notices import Notice
-from stagesvc.web.page_request import REFUSALS, Page, PageRequest
+from stagesvc.web.page_request import REFUSALS, Page, PageRequest, form_page
 
 _PAGE_SIZE = 100
 
 
-def _list(visit: PageRequest, error: StagesvcError | None = None) -> Response:
+def _list(visit: PageRequest) -> Response:
     after, search = visit.whole("after") or 0, visit.text("search")
     archived = bool(visit.text("archived"))
     page = visit.service.list(after=after, limit=_PAGE_SIZE, search=search, archived=archived)
     return visit.show(
         "site/list",
-        error,
         page=page,
         after=after,
         search=search,
@@ -32,20 +30,17 @@ def _list(visit: PageRequest, error: StagesvcError | None = None) -> Response:
 
 
 def _add_demos(visit: PageRequest) -> Response:
-    try:
-        visit.compute(jobs.add_demos, visit.writer)
-    except REFUSALS as refusal:
-        return _list(visit, refusal)
+    visit.compute(jobs.add_demos, visit.writer)
     message = "Two published studies are now in the list. Open one, and then its report."
     return visit.go_to("/", Notice(message))
 
 
 def _progress(visit: PageRequest) -> Response:
     try:
-        status, error = visit.service.status(visit.name, budget=visit.whole("budget")), None
+        status = visit.service.status(visit.name, budget=visit.whole("budget"))
     except REFUSALS as refusal:
-        status, error = visit.service.status(visit.name), refusal
-    return visit.show("study/progress", error, status=status)
+        status, visit = visit.service.status(visit.name), visit.refused(refusal)
+    return visit.show("study/progress", status=status)
 
 
 def _observations(visit: PageRequest) -> Response:
@@ -56,20 +51,15 @@ def _observations(visit: PageRequest) -> Response:
     return visit.show("study/observations", status=status, page=page, after=after, step=_PAGE_SIZE)
 
 
-def _history(visit: PageRequest, error: StagesvcError | None = None) -> Response:
+def _history(visit: PageRequest) -> Response:
     after, status = visit.whole("after") or 0, visit.service.status(visit.name)
     page = visit.service.history(visit.name, after=after, limit=_PAGE_SIZE)
-    return visit.show(
-        "study/history", error, status=status, page=page, after=after, step=_PAGE_SIZE
-    )
+    return visit.show("study/history", status=status, page=page, after=after, step=_PAGE_SIZE)
 
 
 def _add_note(visit: PageRequest) -> Response:
     text = visit.text("text") or ""
-    try:
-        visit.writer.note(visit.name, text, idempotency_key=visit.key_for(text))
-    except REFUSALS as refusal:
-        return _history(visit, refusal)
+    visit.writer.note(visit.name, text, idempotency_key=visit.key_for(text))
     notice = Notice("The note is in the history, and will be in the report.")
     return visit.go_to(address(visit.name, "history"), notice)
 
@@ -95,12 +85,10 @@ def _export(visit: PageRequest) -> Response:
 
 
 PAGES = (
-    Page("/", _list, "read"),
-    Page("/", _add_demos, "manage", "POST"),
+    *form_page("/", _list, _add_demos, "manage", seen_by="read"),
     Page("/experiments/{name}", _progress, "read"),
     Page("/experiments/{name}/observations", _observations, "read"),
-    Page("/experiments/{name}/history", _history, "read"),
-    Page("/experiments/{name}/history", _add_note, "record", "POST"),
+    *form_page("/experiments/{name}/history", _history, _add_note, "record", seen_by="read"),
     Page("/experiments/{name}/sheet", _sheet_page, "read"),
     Page("/experiments/{name}/sheet.{format}", _sheet, "read"),
     Page("/experiments/{name}/export.{format}", _export, "read"),

@@ -4,14 +4,14 @@ from functools import partial
 
 from starlette.responses import Response
 
-from stagesvc.errors import ConflictError, StagesvcError
+from stagesvc.errors import ConflictError
 from stagesvc.reports.templating import address
 from stagesvc.web import jobs
 from stagesvc.web.downloads import download, show_document
-from stagesvc.web.page_request import REFUSALS, Page, PageRequest
+from stagesvc.web.page_request import Page, PageRequest, form_page
 
 
-def _confirmation(visit: PageRequest, error: StagesvcError | None = None) -> Response:
+def _confirmation(visit: PageRequest) -> Response:
     status = visit.service.status(visit.name)
     if status.state == "finalized":
         return visit.go_to(address(status.name, "report"))
@@ -19,17 +19,14 @@ def _confirmation(visit: PageRequest, error: StagesvcError | None = None) -> Res
         outlook, obstacle = visit.service.outlook(status.name), None
     except ConflictError as refusal:
         outlook, obstacle = None, refusal.message
-    return visit.show("study/finalize", error, status=status, outlook=outlook, obstacle=obstacle)
+    return visit.show("study/finalize", status=status, outlook=outlook, obstacle=obstacle)
 
 
 def _finalize(visit: PageRequest) -> Response:
     cut_short = bool(visit.text("cut_short"))
-    try:
-        # No key is needed: finalizing again returns the same decision.
-        job = partial(jobs.finalize, visit.name, cut_short, visit.text("reason"))
-        visit.compute(job, visit.writer)
-    except REFUSALS as refusal:
-        return _confirmation(visit, refusal)
+    # No key is needed: finalizing again returns the same decision.
+    job = partial(jobs.finalize, visit.name, cut_short, visit.text("reason"))
+    visit.compute(job, visit.writer)
     return visit.go_to(address(visit.name, "report"))
 
 
@@ -46,8 +43,7 @@ def _report_file(visit: PageRequest) -> Response:
 
 
 PAGES = (
-    Page("/experiments/{name}/finalize", _confirmation, "manage"),
-    Page("/experiments/{name}/finalize", _finalize, "manage", "POST"),
+    *form_page("/experiments/{name}/finalize", _confirmation, _finalize, "manage"),
     Page("/experiments/{name}/report", _report, "read"),
     Page("/experiments/{name}/report.html", _report_file, "read"),
 )

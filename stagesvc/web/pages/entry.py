@@ -7,20 +7,18 @@ from starlette.responses import Response
 from stagesvc.common import checks
 from stagesvc.common.names import counted, listing, quoted
 from stagesvc.common.number_formatting import exact
-from stagesvc.errors import InputError, StagesvcError
+from stagesvc.errors import InputError
 from stagesvc.experiments.results import Status
 from stagesvc.reports import policies
 from stagesvc.reports.templating import address
 from stagesvc.web import additions
 from stagesvc.web.notices import Notice
-from stagesvc.web.page_request import REFUSALS, Page, PageRequest
+from stagesvc.web.page_request import PageRequest, form_page
 
 _LATEST_SHOWN = 5
 
 
-def _entry(
-    visit: PageRequest, error: StagesvcError | None = None, done: Notice | None = None
-) -> Response:
+def _entry(visit: PageRequest, done: Notice | None = None) -> Response:
     status = visit.service.status(visit.name)
     if status.plan.paired and not visit.is_post:
         return visit.go_to(address(status.name, "samples"))
@@ -34,13 +32,7 @@ def _entry(
     latest = additions.latest(visit.service, status, _LATEST_SHOWN)
     logged = done and visit.text("key")
     response = visit.show(
-        "entry/entry",
-        error,
-        notice=done,
-        status=status,
-        chosen=chosen,
-        latest=latest,
-        logged=logged,
+        "entry/entry", notice=done, status=status, chosen=chosen, latest=latest, logged=logged
     )
     response.headers.update(policies.headers(policies.ENTRY_PAGE))
     return response
@@ -49,30 +41,23 @@ def _entry(
 def _log(visit: PageRequest) -> Response:
     group, sample = visit.text("group") or "", visit.text("sample")
     is_from_script = bool(visit.text("queued"))
-    try:
-        values = [
-            checks.typed_number(each, "value") for each in visit.form.get("value", "").split()
-        ]
-        typed = listing([exact(value) for value in values])
-        if len(values) > 1:
-            typed = f"{counted(len(values), 'value')}, {typed},"
-        service, details = visit.writer, typed_details(visit)
-        key = visit.key_for(group, values, *filter(None, (sample, details)))
-        write = partial(
-            service.log,
-            visit.name,
-            group,
-            values,
-            sample=sample,
-            details=details,
-            idempotency_key=key,
-        )
-        what = f"logged {typed} for {quoted(group)}"
-        notice = additions.add(
-            service, visit.name, write, lambda _: what, may_be_retry=is_from_script
-        )
-    except REFUSALS as refusal:
-        return _entry(visit, refusal)
+    values = [checks.typed_number(each, "value") for each in visit.form.get("value", "").split()]
+    typed = listing([exact(value) for value in values])
+    if len(values) > 1:
+        typed = f"{counted(len(values), 'value')}, {typed},"
+    service, details = visit.writer, typed_details(visit)
+    key = visit.key_for(group, values, *filter(None, (sample, details)))
+    write = partial(
+        service.log,
+        visit.name,
+        group,
+        values,
+        sample=sample,
+        details=details,
+        idempotency_key=key,
+    )
+    what = f"logged {typed} for {quoted(group)}"
+    notice = additions.add(visit, write, lambda _: what, may_be_retry=is_from_script)
     if is_from_script:  # no redirect: its cookie could be taken by another tab
         return _entry(visit, done=notice)
     onward = entry_address(service.status(visit.name), group, visit.text("details"))
@@ -100,7 +85,4 @@ def entry_address(status: Status, group: str, details: str | None = None) -> str
     return address(status.name, "enter", **query)
 
 
-PAGES = (
-    Page("/experiments/{name}/enter", _entry, "record"),
-    Page("/experiments/{name}/enter", _log, "record", "POST"),
-)
+PAGES = form_page("/experiments/{name}/enter", _entry, _log, "record")

@@ -12,7 +12,7 @@ from stagesvc.common.settings import only
 from stagesvc.companions.describe import describe
 from stagesvc.companions.options import DEFAULT_COMPARE_METHOD, ComparisonName, TestName
 from stagesvc.companions.results import Description
-from stagesvc.errors import InputError, StagesvcError
+from stagesvc.errors import InputError
 from stagesvc.experiments.inputs import reading_notes
 from stagesvc.experiments.local import LocalService
 from stagesvc.experiments.subjects import in_step
@@ -131,9 +131,9 @@ def _question(visit: PageRequest) -> dict[str, Any]:
     return {"test": visit.text("test"), "alpha": visit.number("alpha"), "seed": visit.whole("seed")}
 
 
-def _form(visit: PageRequest, error: StagesvcError | None = None, **found: object) -> Response:
-    context = {"look": None, "answer": None, **sources.context(sources.uploaded(visit)), **found}
-    return visit.show("finished_data/page", error, **_CHOICES, **context)
+def _form(visit: PageRequest, **found: object) -> Response:
+    context = {"look": None, "answer": None, **sources.context(visit), **found}
+    return visit.show("finished_data/page", **_CHOICES, **context)
 
 
 def _analyze(visit: PageRequest) -> Response:
@@ -147,8 +147,8 @@ def _analyze(visit: PageRequest) -> Response:
         if action == "answer":
             found |= visit.compute(partial(data.answer, _question(visit)))
     except REFUSALS as refusal:
-        return _form(visit, refusal, **found)
-    return _form(visit, None, **found)
+        visit = visit.refused(refusal)
+    return _form(visit, **found)
 
 
 def _report(visit: PageRequest, data: _Data) -> Response:

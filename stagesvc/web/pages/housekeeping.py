@@ -4,14 +4,13 @@ from starlette.responses import Response
 
 from stagesvc.common import checks
 from stagesvc.common.names import quoted
-from stagesvc.errors import StagesvcError
 from stagesvc.reports.templating import address
 from stagesvc.web.notices import Notice
-from stagesvc.web.page_request import REFUSALS, Page, PageRequest
+from stagesvc.web.page_request import PageRequest, form_page
 
 
-def _form(visit: PageRequest, error: StagesvcError | None = None) -> Response:
-    return visit.show("study/manage", error, status=visit.service.status(visit.name))
+def _form(visit: PageRequest) -> Response:
+    return visit.show("study/manage", status=visit.service.status(visit.name))
 
 
 def _rename(visit: PageRequest) -> tuple[str, str]:
@@ -37,14 +36,8 @@ _ACTIONS = {"rename": _rename, "archive": _archive, "unarchive": _archive, "dele
 
 
 def _change(visit: PageRequest) -> Response:
-    try:
-        path, message = _ACTIONS[checks.choice(visit.text("action"), "action", _ACTIONS)](visit)
-    except REFUSALS as refusal:
-        return _form(visit, refusal)
+    path, message = _ACTIONS[checks.choice(visit.text("action"), "action", _ACTIONS)](visit)
     return visit.go_to(path, Notice(message))
 
 
-PAGES = (
-    Page("/experiments/{name}/manage", _form, "manage"),
-    Page("/experiments/{name}/manage", _change, "manage", "POST"),
-)
+PAGES = form_page("/experiments/{name}/manage", _form, _change, "manage")

@@ -8,12 +8,12 @@ from starlette.responses import Response
 
 from stagesvc.common.names import counted
 from stagesvc.documents import fingerprint
-from stagesvc.errors import InputError, StagesvcError
+from stagesvc.errors import InputError
 from stagesvc.experiments.results import ImportReceipt
 from stagesvc.files import options
 from stagesvc.reports.templating import address
 from stagesvc.web import additions, sources
-from stagesvc.web.page_request import REFUSALS, Page, PageRequest, Upload
+from stagesvc.web.page_request import Page, PageRequest, Upload, form_page
 
 _Source = Callable[[PageRequest], tuple[Upload, dict[str, Any]]]
 
@@ -45,53 +45,39 @@ def _pasted(visit: PageRequest) -> tuple[Upload, dict[str, Any]]:
 
 
 def _form(
-    page: str,
-    visit: PageRequest,
-    error: StagesvcError | None = None,
-    preview: ImportReceipt | None = None,
-    shown: str | None = None,
+    page: str, visit: PageRequest, preview: ImportReceipt | None = None, shown: str | None = None
 ) -> Response:
-    return visit.show(
-        f"entry/{page}",
-        error,
-        status=visit.service.status(visit.name),
-        preview=preview,
-        shown=shown,
-        **sources.context(sources.uploaded(visit)),
-    )
+    status, source = visit.service.status(visit.name), sources.context(visit)
+    return visit.show(f"entry/{page}", status=status, preview=preview, shown=shown, **source)
 
 
 def _receive(page: str, source: _Source, visit: PageRequest) -> Response:
-    try:
-        upload, settings = source(visit)
-        settings |= visit.settings(options.ReadKeywords)
-        settings |= {mode: visit.text("repeats") == mode for mode in ("sync", "append")}
-        shown = fingerprint(upload.content, upload.filename, settings)
-        # Only what was previewed is imported; any change to the form is previewed first.
-        is_import = visit.text("action") == "import" and visit.text("shown") == shown
-        load = partial(
-            visit.writer.import_file if is_import else visit.service.import_file,
-            visit.name,
-            upload.content,
-            filename=upload.filename,
-            **settings,
-        )
-        if not is_import:
-            return _form(page, visit, preview=load(dry_run=True), shown=shown)
-        notice = additions.add(
-            visit.service,
-            visit.name,
-            partial(load, idempotency_key=visit.key_for(shown)),
-            lambda receipt: f"imported {counted(receipt.added, 'value')}",
-        )
-    except REFUSALS as refusal:
-        return _form(page, visit, refusal)
+    upload, settings = source(visit)
+    settings |= visit.settings(options.ReadKeywords)
+    settings |= {mode: visit.text("repeats") == mode for mode in ("sync", "append")}
+    shown = fingerprint(upload.content, upload.filename, settings)
+    # Only what was previewed is imported; any change to the form is previewed first.
+    is_import = visit.text("action") == "import" and visit.text("shown") == shown
+    load = partial(
+        visit.writer.import_file if is_import else visit.service.import_file,
+        visit.name,
+        upload.content,
+        filename=upload.filename,
+        **settings,
+    )
+    if not is_import:
+        return _form(page, visit, preview=load(dry_run=True), shown=shown)
+    notice = additions.add(
+        visit,
+        partial(load, idempotency_key=visit.key_for(shown)),
+        lambda receipt: f"imported {counted(receipt.added, 'value')}",
+    )
     return visit.go_to(address(visit.name), notice)
 
 
-PAGES = (
-    Page("/experiments/{name}/upload", partial(_form, "upload"), "record"),
-    Page("/experiments/{name}/upload", partial(_receive, "upload", _uploaded), "record", "POST"),
-    Page("/experiments/{name}/paste", partial(_form, "paste"), "record"),
-    Page("/experiments/{name}/paste", partial(_receive, "paste", _pasted), "record", "POST"),
-)
+def _pages(page: str, source: _Source) -> tuple[Page, Page]:
+    path = "/experiments/{name}/" + page
+    return form_page(path, partial(_form, page), partial(_receive, page, source), "record")
+
+
+PAGES = (*_pages("upload", _uploaded), *_pages("paste", _pasted))

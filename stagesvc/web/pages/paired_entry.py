@@ -6,11 +6,11 @@ from functools import partial
 from starlette.responses import Response
 
 from stagesvc.common.names import counted, quoted, tidy
-from stagesvc.errors import InputError, StagesvcError
+from stagesvc.errors import InputError
 from stagesvc.experiments.results import Observation, Status
 from stagesvc.reports.templating import address
 from stagesvc.web import additions
-from stagesvc.web.page_request import REFUSALS, Page, PageRequest
+from stagesvc.web.page_request import PageRequest, form_page
 from stagesvc.web.pages.entry import typed_details
 
 _LEAST_SHOWN = 6
@@ -18,7 +18,7 @@ _MOST_SHOWN = 20
 _LAST_NUMBER = re.compile(r"\d+$")
 
 
-def _sample(visit: PageRequest, error: StagesvcError | None = None) -> Response:
+def _sample(visit: PageRequest) -> Response:
     status = visit.service.status(visit.name)
     if not status.plan.paired:
         return visit.go_to(address(status.name, "enter"))
@@ -28,7 +28,6 @@ def _sample(visit: PageRequest, error: StagesvcError | None = None) -> Response:
     begun = next((each for each in status.incomplete_samples if each.sample == named), None)
     return visit.show(
         "entry/paired",
-        error,
         status=status,
         begun=begun,
         value_fields=_value_fields(status),
@@ -51,26 +50,20 @@ def _next_id(status: Status, latest: list[Observation]) -> str:
 
 def _log(visit: PageRequest) -> Response:
     sample, fields = visit.text("sample"), _value_fields(visit.service.status(visit.name))
-    try:
-        labels = {"sample": sample, "details": typed_details(visit)}
-        observations = [
-            {"group": group, "value": value, **labels}
-            for field, group in fields.items()
-            if (value := visit.number(field)) is not None
-        ]
-        if not observations:
-            raise InputError("Give the sample's value in at least one group.")
-        key = visit.key_for(observations)
-        write = partial(visit.writer.record, visit.name, observations, idempotency_key=key)
-        what = f"logged {counted(len(observations), 'value')} of sample {quoted(sample)}"
-        notice = additions.add(visit.service, visit.name, write, lambda _: what)
-    except REFUSALS as refusal:
-        return _sample(visit, refusal)
+    labels = {"sample": sample, "details": typed_details(visit)}
+    observations = [
+        {"group": group, "value": value, **labels}
+        for field, group in fields.items()
+        if (value := visit.number(field)) is not None
+    ]
+    if not observations:
+        raise InputError("Give the sample's value in at least one group.")
+    key = visit.key_for(observations)
+    write = partial(visit.writer.record, visit.name, observations, idempotency_key=key)
+    what = f"logged {counted(len(observations), 'value')} of sample {quoted(sample)}"
+    notice = additions.add(visit, write, lambda _: what)
     onward = address(visit.name, "samples", begun=sample, details=visit.text("details"))
     return visit.go_to(onward, notice)
 
 
-PAGES = (
-    Page("/experiments/{name}/samples", _sample, "record"),
-    Page("/experiments/{name}/samples", _log, "record", "POST"),
-)
+PAGES = form_page("/experiments/{name}/samples", _sample, _log, "record")

@@ -7,7 +7,7 @@ from starlette.responses import Response
 
 from stagesvc.common.settings import declared, defaults_of
 from stagesvc.documents import fingerprint
-from stagesvc.errors import InputError, StagesvcError
+from stagesvc.errors import InputError
 from stagesvc.reports.templating import address
 from stagesvc.stats.cost import wording
 from stagesvc.stats.forecasts import CostKeywords
@@ -44,11 +44,10 @@ def _design(visit: PageRequest) -> dict[str, Any]:
     return settings
 
 
-def _form(visit: PageRequest, error: StagesvcError | None = None, **result: object) -> Response:
+def _form(visit: PageRequest, **result: object) -> Response:
     question = _question(visit)
     return visit.show(
         "planner/planner",
-        error,
         offered=_OFFERED,
         question=question.name,
         factorial=_is_factorial(visit),
@@ -59,16 +58,14 @@ def _form(visit: PageRequest, error: StagesvcError | None = None, **result: obje
     )
 
 
-def _plan(
-    visit: PageRequest, error: StagesvcError | None = None, *, changed: bool = False
-) -> Response:
+def _plan(visit: PageRequest, *, changed: bool = False) -> Response:
     try:
         design = _design(visit)
         settings = design | visit.settings(CostKeywords)
         drawn = visit.compute(partial(jobs.draw_plan, settings, visit.text("unit")))
     except REFUSALS as refusal:
-        return _form(visit, refusal)
-    return _form(visit, error, drawn=drawn, shown=fingerprint(design), changed=changed)
+        return _form(visit.refused(refusal))
+    return _form(visit, drawn=drawn, shown=fingerprint(design), changed=changed)
 
 
 def _create(visit: PageRequest) -> Response:
@@ -82,7 +79,7 @@ def _create(visit: PageRequest) -> Response:
         key = visit.key_for(name, settings)
         status = visit.writer.create(name, **settings, idempotency_key=key)
     except REFUSALS as refusal:
-        return _plan(visit, refusal)
+        return _plan(visit.refused(refusal))
     notice = Notice("The experiment is created, and its plan is fixed.", status.plan.warnings)
     return visit.go_to(address(status.name), notice)
 

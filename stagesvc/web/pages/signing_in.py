@@ -52,7 +52,9 @@ def _refuse(
     visit: PageRequest, error: AuthenticationError, target: str, message: str | None
 ) -> Response:
     # Without the form, so that a token is never sent back.
-    response = replace(visit, form={}).show("site/sign_in", error, target=target, message=message)
+    response = replace(visit, form={}, error=error).show(
+        "site/sign_in", target=target, message=message
+    )
     response.headers["WWW-Authenticate"] = "Bearer"
     return response
 
