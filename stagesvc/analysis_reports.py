@@ -47,7 +47,7 @@ def answer_and_report(
         archive = analyst.export(experiment)
         layout, unit = archive.protocol.plan.layout, archive.protocol.unit
         labelled = of_rows(layout.cells, Replay(archive).settled.counted)
-        source = Source.of(labelled, paired, experiment=experiment, layout=layout)
+        source = Source.of(labelled, paired, experiment=experiment)
     else:
         keywords = only(ReadKeywords, settings)
         dataset = inputs.read(data, keywords, factors=settings.get("factors"), paired=paired)

@@ -38,15 +38,15 @@ def figures_of(result: object) -> list[Figure]:
 def _charts(result: object) -> list[Chart]:
     match result:
         case Status():
-            return charts_of(result.plan, drawable)
+            return charts_of(drawable(result.plan))
         case AnyPlan() | Anom():
-            return charts_of(result, drawable)
+            return charts_of(drawable(result))
         case AnyDecision():
-            return report_of(result).decision_charts(result, drawable)
+            return report_of(result).decision_charts(drawable(result))
         case Description():
-            return [box_chart(result.groups, drawable)]
+            return [box_chart(drawable(result.groups))]
         case Comparison():
-            if chart := comparison_chart(result, spell=drawable):
+            if chart := comparison_chart(drawable(result)):
                 return [chart]
             raise InputError(
                 f"{quoted(result.method)} works in steps and gives no intervals to draw. Compare "

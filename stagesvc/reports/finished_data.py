@@ -3,12 +3,11 @@
 import hashlib
 import math
 import shlex
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 from stagesvc.common.limits import MOST_PRINTED_ROWS
-from stagesvc.common.names import ONE_WAY_FACTOR
 from stagesvc.common.settings import flag_words
 from stagesvc.companions.describe import describe
 from stagesvc.companions.results import ComparedPair, Comparison, Description, TestResult
@@ -18,7 +17,6 @@ from stagesvc.reports.charts import data, decisions
 from stagesvc.reports.charts.canvas import Chart, picture
 from stagesvc.reports.document import render_document
 from stagesvc.reports.questions import report_of
-from stagesvc.stats.layout import Factor, Layout
 from stagesvc.stats.question import AnyDecision, Request
 from stagesvc.stats.spread.results import Difference
 
@@ -44,7 +42,6 @@ class Source:
     dataset: Dataset | None = None
     filename: str | None = None
     digest: str | None = None
-    layout: Layout | None = None
 
     @classmethod
     def of(cls, labelled: GroupedValues, paired: bool, **origin: Any) -> Self:
@@ -52,14 +49,8 @@ class Source:
 
     @classmethod
     def of_file(cls, dataset: Dataset, content: bytes, filename: str | None, paired: bool) -> Self:
-        return cls.of(
-            dataset,
-            paired,
-            dataset=dataset,
-            filename=filename,
-            digest=hashlib.sha256(content).hexdigest(),
-            layout=_layout(dataset.factors),
-        )
+        digest = hashlib.sha256(content).hexdigest()
+        return cls.of(dataset, paired, dataset=dataset, filename=filename, digest=digest)
 
     def raw_values(self) -> Iterator[RawValue]:
         """Without a file, a value's row is its place in its group."""
@@ -120,18 +111,16 @@ def groups_context(source: Source, description: Description, unit: str | None) -
         "scale": 10 * scatter,
         "unit": unit,
         "chart": picture(data.data_chart(groups, source.values, 0, unit)),
-        "shows_each_value": data.shows_each_value(list(source.values.values())),
     }
 
 
 def answer_context(source: Source, answer: Answer, unit: str | None) -> dict[str, object]:
-    """For finished_data/answer.html and findings.html."""
+    """For finished_data/findings.html."""
     if isinstance(answer, AnyDecision):
         decision = replace(answer, unit=unit)
-        names = tuple(group.name for group in decision.groups)
-        layout = source.layout or _layout({ONE_WAY_FACTOR: names})
-        found = report_of(decision).findings(decision, layout, [source.values[n] for n in names])
-        return {"answer": decision, "decision": decision, "layout": layout, **found}
+        samples = [source.values[group.name] for group in decision.groups]
+        found = report_of(decision).findings(decision, samples)
+        return {"answer": decision, "decision": decision, **found}
     context: dict[str, object] = {"answer": answer, "decision": None}
     if isinstance(answer, Comparison):
         chart = comparison_chart(answer, unit)
@@ -140,9 +129,7 @@ def answer_context(source: Source, answer: Answer, unit: str | None) -> dict[str
     return context
 
 
-def comparison_chart(
-    comparison: Comparison, unit: str | None = None, spell: Callable[[str], str] = str
-) -> Chart | None:
+def comparison_chart(comparison: Comparison, unit: str | None = None) -> Chart | None:
     """None for a method that gives no intervals."""
     differences = [
         Difference(a=p.a, b=p.b, estimate=p.difference, interval=p.interval, different=p.different)
@@ -150,11 +137,7 @@ def comparison_chart(
         if p.interval
     ]
     title = "Differences between the groups"
-    return decisions.pairs_chart(title, differences, spell, unit) if differences else None
-
-
-def _layout(factors: Mapping[str, tuple[str, ...]]) -> Layout:
-    return Layout(tuple(Factor(*each) for each in factors.items()))
+    return decisions.pairs_chart(title, differences, unit) if differences else None
 
 
 def _clearest(comparison: Comparison) -> Sequence[ComparedPair]:

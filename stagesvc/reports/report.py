@@ -59,7 +59,8 @@ def render_report(archive: Archive) -> str:
         batches=_batches(replay) if decision else [],
         power=picture(question.power_chart(protocol.plan, protocol.unit)),
         command=plan_command(protocol.plan),
-        **question.report_context(replay),
+        methods=question.methods(protocol.plan, protocol.unit, decision),
+        **(question.findings(decision, replay.samples, protocol.plan) if decision else {}),
     )
 
 

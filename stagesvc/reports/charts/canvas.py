@@ -8,15 +8,16 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass, replace
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from stagesvc.experiments.outputs import ChartFormat
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure, FigureBase
 
+_Result = TypeVar("_Result")
 
 # Hues that stay apart under colour blindness (Okabe & Ito). Shape always says the same again.
 BLUE = "#0067a5"
@@ -77,7 +78,7 @@ _STYLE: dict[str, Any] = {
     "pdf.fonttype": 42,
 }
 # matplotlib's settings belong to the whole process, so charts are drawn one at a time.
-_DRAWING = threading.RLock()  # a chart may call `drawable` while it is drawn
+_DRAWING = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,8 @@ class Chart:
     draw: Callable[["FigureBase"], None]
     narrow_height: float | None = None
     """On a phone, if it needs more than the usual room for wrapped names and legends."""
+    key: str = ""
+    """How to read its marks, if that depends on how it was drawn."""
 
     def height_at(self, width: float) -> float:
         return self.height if width == WIDTH else self.narrow_height or 0.4 + 1.15 * self.height
@@ -107,6 +110,7 @@ class Picture:
     """A chart as a page takes it: drawn once for paper and large screens, and once for phones."""
 
     description: str
+    key: str
     wide: Image
     narrow: Image | None
     """None for a drawing too heavy to carry twice; a phone scrolls it sideways."""
@@ -121,7 +125,7 @@ def picture(chart: Chart) -> Picture:
 
     wide = image(WIDTH)
     is_light = len(wide.source) <= _HEAVIEST_DRAWN_TWICE
-    return Picture(chart.description, wide, image(_NARROW_WIDTH) if is_light else None)
+    return Picture(chart.description, chart.key, wide, image(_NARROW_WIDTH) if is_light else None)
 
 
 def is_narrow(figure: "FigureBase") -> bool:
@@ -189,18 +193,30 @@ def _thin_out(figure: "Figure") -> None:
             locator.set_params(nbins=4, min_n_ticks=3)
 
 
-def drawable(name: str) -> str:
-    """With a code point for each letter that no font here has: empty boxes would all look alike."""
+def drawable(result: _Result) -> _Result:
+    """A result or a name, with a code point for each letter that no font here has.
+
+    Empty boxes would all look alike.
+    """
+    value: Any = result
+    if isinstance(value, str):
+        value = "".join(map(_drawable_letter, value))
+    elif isinstance(value, tuple):
+        value = tuple(map(drawable, value))
+    elif is_dataclass(value) and not isinstance(value, type):
+        parts = {each.name: drawable(getattr(value, each.name)) for each in fields(value)}
+        value = replace(value, **parts)
+    return cast(_Result, value)
+
+
+@cache
+def _drawable_letter(letter: str) -> str:
     from matplotlib.font_manager import FontProperties, findfont, get_font
 
     with _DRAWING:
         fonts = [get_font(findfont(FontProperties(family=[family]))) for family in _fonts()]
-        return "".join(
-            letter
-            if any(font.get_char_index(ord(letter)) for font in fonts)
-            else f"[{ord(letter):04X}]"
-            for letter in name
-        )
+        is_known = any(font.get_char_index(ord(letter)) for font in fonts)
+    return letter if is_known else f"[{ord(letter):04X}]"
 
 
 @cache

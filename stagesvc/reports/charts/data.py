@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,6 +21,7 @@ from stagesvc.reports.charts.canvas import (
 )
 from stagesvc.reports.charts.parts import (
     MOST_NAMED_ROWS,
+    Mark,
     Scale,
     add_legend,
     name_rows,
@@ -29,11 +30,10 @@ from stagesvc.reports.charts.parts import (
     shorten,
     strokes,
 )
-from stagesvc.stats.layout import Factor, Layout
+from stagesvc.stats.layout import Factor
 from stagesvc.stats.spread.results import Decision
 
 if TYPE_CHECKING:
-    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.figure import FigureBase
 
@@ -42,10 +42,6 @@ _MOST_POINTS = 1_500
 _MOST_LEVELS_NAMED = 8
 _SHAPES = "osD^vPX*"
 _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples scatter points evenly, with no random numbers
-
-
-def shows_each_value(samples: Sequence[Sequence[float]]) -> bool:
-    return len(samples) <= MOST_NAMED_ROWS and sum(map(len, samples)) <= _MOST_POINTS
 
 
 def data_chart(
@@ -61,95 +57,84 @@ def data_chart(
     scale = Scale.of([*means, *map(min, samples), *map(max, samples)])
     used = list(zip(samples, (group.count for group in groups), strict=True))
     stages = (
-        ("Stage one", [values[:n0] for values, _ in used], -0.19, BLUE, "o"),
-        ("Stage two", [values[n0:count] for values, count in used], 0.19, VERMILION, "^")
+        (Mark("Stage one", BLUE, "o"), -0.19, [values[:n0] for values, _ in used]),
+        (Mark("Stage two", VERMILION, "^"), 0.19, [values[n0:count] for values, count in used])
         if n0
-        else ("Values", samples, 0.0, BLUE, "o"),
-        ("Surplus, not used", [values[count:] for values, count in used], 0.38, MUTED, "x"),
+        else (Mark("Values", BLUE, "o"), 0.0, samples),
+        (Mark("Surplus, not used", MUTED, "x"), 0.38, [values[count:] for values, count in used]),
     )
-    draw_stage = _draw_points if shows_each_value(samples) else _draw_ranges
+    total = sum(map(len, samples))
+    shows_each_value = len(samples) <= MOST_NAMED_ROWS and total <= _MOST_POINTS
+    draw_stage = _draw_points if shows_each_value else _draw_ranges
 
     def draw(canvas: "FigureBase") -> None:
         axes = canvas.add_subplot()
-        legend = {
-            label: draw_stage(axes, parts, scale, shift, colour, shape)
-            for label, parts, shift, colour, shape in stages
-            if any(parts)
-        }
+        for mark, shift, parts in stages:
+            if any(parts):
+                draw_stage(axes, parts, scale, shift, mark)
         size = min(24, max(340 / len(groups), 2))
         axes.plot(scale.all(means), range(len(groups)), "|", color=INK, ms=size, mew=2)
-        (legend[words[1]],) = axes.plot([], [], "|", color=INK, ms=10, mew=2)
+        axes.plot([], [], "|", color=INK, ms=10, mew=2, label=words[1])
         if len(groups) <= MOST_NAMED_ROWS:
             for row in range(1, len(groups), 2):
                 axes.axhspan(row - 0.5, row + 0.5, color=STRIPE, lw=0, zorder=0)
         name_rows(axes, short_names([group.name for group in groups]))
         axes.set_xlabel(scale.label(words[0], unit))
-        add_legend(canvas, legend)
+        add_legend(axes)
 
     description = (
-        f"The {counted(sum(map(len, samples)), 'observation')} of {len(groups):,} groups"
+        f"The {counted(total, 'observation')} of {len(groups):,} groups"
         f"{' by stage' * bool(n0)}, with each group's mean. The table of groups has the figures."
     )
-    return Chart(
-        "The data by group" + " and stage" * bool(n0),
-        description,
-        rows_height(len(groups), 0.5),
-        draw,
-    )
+    and_stage = " and stage" * bool(n0)
+    key = (
+        f"For each group{and_stage}, a thin line spans the range and a thick one the middle half "
+        "of the values, around their median."
+    ) * (not shows_each_value)
+    height = rows_height(len(groups), 0.5)
+    return Chart(f"The data by group{and_stage}", description, height, draw, key=key)
 
 
-def box_chart(groups: Sequence[GroupDescription], spell: Callable[[str], str] = str) -> Chart:
+def box_chart(groups: Sequence[GroupDescription]) -> Chart:
     """For a description, which keeps no values."""
     scale = Scale.of(end for each in groups for end in (each.minimum, each.maximum))
     rows = range(len(groups))
 
     def draw(canvas: "FigureBase") -> None:
         axes, thick = canvas.add_subplot(), min(14, 200 / len(groups))
-        low, first, median, third, high, mean = (
-            scale.all(getattr(each, field) for each in groups)
-            for field in (
-                "minimum",
-                "lower_quartile",
-                "median",
-                "upper_quartile",
-                "maximum",
-                "mean",
-            )
-        )
-        legend = {
-            "Range": axes.hlines(rows, low, high, color=MUTED, lw=1),
-            "Middle half": axes.hlines(rows, first, third, color=BLUE, lw=thick, alpha=0.4),
-            "Median": axes.plot(median, rows, "|", color=INK, ms=thick, mew=2)[0],
-            "Mean": axes.plot(mean, rows, "D", color=VERMILION, ms=thick / 3)[0],
-        }
-        name_rows(axes, short_names([spell(each.name) for each in groups]))
+
+        def at(field: str) -> list[float]:
+            return scale.all(getattr(each, field) for each in groups)
+
+        axes.hlines(rows, at("minimum"), at("maximum"), color=MUTED, lw=1, label="Range")
+        half = at("lower_quartile"), at("upper_quartile")
+        axes.hlines(rows, *half, color=BLUE, lw=thick, alpha=0.4, label="Middle half")
+        axes.plot(at("median"), rows, "|", color=INK, ms=thick, mew=2, label="Median")
+        axes.plot(at("mean"), rows, "D", color=VERMILION, ms=thick / 3, label="Mean")
+        name_rows(axes, short_names([each.name for each in groups]))
         axes.set_xlabel(scale.label("Value"))
-        add_legend(canvas, legend)
+        add_legend(axes)
 
     description = "Each group's range, quartiles, median and mean."
     return Chart("The data by group", description, rows_height(len(groups), 0.4), draw)
 
 
-def interaction_charts(
-    decision: Decision, spell: Callable[[str], str], unit: str | None
-) -> list[Chart]:
+def interaction_charts(decision: Decision, unit: str | None) -> list[Chart]:
     """One for each pair of factors, averaged over the others."""
     if not decision.factors:
         return []
-    layout = Layout(
-        tuple(
-            Factor(spell(factor.name), tuple(spell(level.name) for level in factor.levels))
-            for factor in decision.factors
-        )
-    )
+    factors = [
+        Factor(factor.name, tuple(level.name for level in factor.levels))
+        for factor in decision.factors
+    ]
     means = [group.mean for group in decision.groups if group.mean is not None]
     scale = Scale.of(means)
-    table = np.reshape(scale.all(means), layout.shape)
-    axes = range(len(layout.factors))
+    table = np.reshape(scale.all(means), [len(factor.levels) for factor in factors])
+    axes = range(len(factors))
     charts = []
     for pair in itertools.islice(itertools.combinations(axes, 2), MOST_INTERACTION_PLOTS):
         averaged = table.mean(axis=tuple(axis for axis in axes if axis not in pair))
-        lines, across = (layout.factors[axis] for axis in pair)
+        lines, across = (factors[axis] for axis in pair)
         if len(lines.levels) > len(across.levels):
             lines, across, averaged = across, lines, averaged.T
         label = scale.label("Mean", unit)
@@ -181,7 +166,8 @@ def _interaction_chart(
                 text.set_text(level)
         else:
             drawn = axes.plot(np.transpose(means), color=BLUE, lw=1, alpha=0.5)
-            add_legend(canvas, {f"One level of {shorten(lines.name)}": drawn[0]})
+            drawn[0].set_label(f"One level of {shorten(lines.name)}")
+            add_legend(axes)
         ticks = range(0, count, math.ceil(count / _MOST_LEVELS_NAMED))
         names = short_names(across.levels, (28 if is_narrow(canvas) else 54) // len(ticks))
         axes.set_xticks(ticks, [names[tick] for tick in ticks])
@@ -196,37 +182,29 @@ def _interaction_chart(
 
 
 def _draw_points(
-    axes: "Axes",
-    parts: Sequence[Sequence[float]],
-    scale: Scale,
-    shift: float,
-    colour: str,
-    shape: str,
-) -> "Artist":
+    axes: "Axes", parts: Sequence[Sequence[float]], scale: Scale, shift: float, mark: Mark
+) -> None:
     heights = [
         row + shift + 0.18 * (index * _GOLDEN % 1 - 0.5)
         for row, values in enumerate(parts)
         for index in range(len(values))
     ]
     values = scale.all(itertools.chain.from_iterable(parts))
+    label, colour, shape = mark
     width = 1 if shape == "x" else 0
-    return axes.plot(values, heights, shape, color=colour, ms=5, mew=width, alpha=0.75)[0]
+    axes.plot(values, heights, shape, color=colour, ms=5, mew=width, alpha=0.75, label=label)
 
 
 def _draw_ranges(
-    axes: "Axes",
-    parts: Sequence[Sequence[float]],
-    scale: Scale,
-    shift: float,
-    colour: str,
-    shape: str,
-) -> "Artist":
+    axes: "Axes", parts: Sequence[Sequence[float]], scale: Scale, shift: float, mark: Mark
+) -> None:
     """A thin line over the range, and a thick one over the middle half."""
     points = {
         row + shift: scale.all(np.quantile(values, [0, 0.25, 0.5, 0.75, 1]).tolist())
         for row, values in enumerate(parts)
         if values
     }
+    label, colour, shape = mark
     thick = min(6, max(110 / len(parts), 0.5))
     ranges = strokes((five[0], five[4], row) for row, five in points.items())
     halves = strokes((five[1], five[3], row) for row, five in points.items())
@@ -236,5 +214,6 @@ def _draw_ranges(
     if len(parts) > MOST_NAMED_ROWS:
         # A stage of one value has no range to draw.
         axes.plot(medians, list(points), "s", color=colour, ms=max(thick, 1.5), mew=0)
-        return half
-    return axes.plot(medians, list(points), shape, color=colour, mfc="white", ms=6)[0]
+        half.set_label(label)
+    else:
+        axes.plot(medians, list(points), shape, color=colour, mfc="white", ms=6, label=label)

@@ -1,6 +1,6 @@
 """The charts of a decision: spreads against their margins, pairs, and the analysis of means."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from stagesvc.common.names import ONE_WAY_FACTOR, counted, listing
@@ -9,8 +9,10 @@ from stagesvc.companions.results import AnomGroup
 from stagesvc.reports.charts.canvas import BLUE, COOL_TINT, INK, MUTED, VERMILION, WARM_TINT, Chart
 from stagesvc.reports.charts.parts import (
     MOST_NAMED_ROWS,
+    Mark,
     Scale,
     add_legend,
+    draw_intervals,
     margin_legend,
     name_rows,
     rows_height,
@@ -21,17 +23,17 @@ from stagesvc.reports.spread_tables import is_informative
 from stagesvc.stats.spread.results import Decision, Difference, EffectResult
 
 if TYPE_CHECKING:
-    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.figure import FigureBase
 
 MOST_SPREADS = 15
+_PAIR_MARKS = {True: Mark("Differs", VERMILION, "D"), False: Mark("Not established", BLUE, "o")}
 
 
-def spread_chart(decision: Decision, spell: Callable[[str], str], unit: str | None) -> Chart:
+def spread_chart(decision: Decision, unit: str | None) -> Chart:
     """The plain means' interval, with the test's under it."""
     effects = decision.effects[:MOST_SPREADS]
-    names = [spell(each.name) for each in effects]
+    names = [each.name for each in effects]
     if names == [ONE_WAY_FACTOR]:
         names = [""]
     plain = {row: each.plain_spread_interval for row, each in enumerate(effects)}
@@ -43,7 +45,6 @@ def spread_chart(decision: Decision, spell: Callable[[str], str], unit: str | No
 
     def draw(canvas: "FigureBase") -> None:
         axes = canvas.add_subplot()
-        legend: dict[str, Artist] = {}
         for row, effect in enumerate(effects):
             _draw_margins(axes, row, effect, scale, end)
         for label, intervals, drop, colour, width in (
@@ -55,9 +56,8 @@ def spread_chart(decision: Decision, spell: Callable[[str], str], unit: str | No
                 for row, each in intervals.items()
                 if each
             ]:
-                (legend[label],) = axes.plot(
-                    *strokes(bars), "|-", color=colour, lw=width, ms=4 * width, clip_on=False
-                )
+                (line,) = axes.plot(*strokes(bars), "|-", color=colour, lw=width, ms=4 * width)
+                line.set(label=label, clip_on=False)
         for row, effect in enumerate(effects):
             if effect.plain_spread is not None:
                 at = scale(effect.plain_spread)
@@ -66,7 +66,7 @@ def spread_chart(decision: Decision, spell: Callable[[str], str], unit: str | No
         axes.set_ylim(len(effects) - 0.55, -0.65)
         axes.grid(visible=False)
         axes.set(xlim=(0, scale(end)), xlabel=scale.label("Spread of the means", unit))
-        add_legend(canvas, {**legend, **margin_legend()})
+        add_legend(axes, *margin_legend())
 
     sentences = [
         f"{f'For {name}, the' if name else 'The'} {coverage} interval of the spread runs from "
@@ -79,30 +79,24 @@ def spread_chart(decision: Decision, spell: Callable[[str], str], unit: str | No
     return Chart(title, " ".join([f"{title}.", *sentences]), rows_height(len(effects), 0.7), draw)
 
 
-def pairs_chart(
-    title: str, pairs: Sequence[Difference], spell: Callable[[str], str], unit: str | None
-) -> Chart:
+def pairs_chart(title: str, pairs: Sequence[Difference], unit: str | None) -> Chart:
     scale = Scale.of([0, *(end for pair in pairs for end in pair.interval)])
     names = list(dict.fromkeys(name for pair in pairs for name in (pair.a, pair.b)))
-    short = dict(zip(names, short_names([spell(name) for name in names], 18), strict=True))
+    short = dict(zip(names, short_names(names, 18), strict=True))
 
     def draw(canvas: "FigureBase") -> None:
         axes = canvas.add_subplot()
         axes.axvline(0, color=INK, lw=1)
-        legend: dict[str, Artist] = {}
-        for different, label, colour, shape in (
-            (True, "Differs", VERMILION, "D"),
-            (False, "Not established", BLUE, "o"),
-        ):
-            if rows := [row for row, pair in enumerate(pairs) if pair.different == different]:
-                ends = ((*pairs[row].interval, row) for row in rows)
-                bars = strokes((scale(low), scale(high), row) for low, high, row in ends)
-                axes.plot(*bars, color=colour, lw=2)
-                centres = scale.all(pairs[row].estimate for row in rows)
-                (legend[label],) = axes.plot(centres, rows, shape, color=colour, ms=6)
+        for different, mark in _PAIR_MARKS.items():
+            rows = {
+                row: (pair.estimate, pair.interval)
+                for row, pair in enumerate(pairs)
+                if pair.different == different
+            }
+            draw_intervals(axes, rows, scale, mark)
         name_rows(axes, [f"{short[pair.a]} − {short[pair.b]}" for pair in pairs])
         axes.set_xlabel(scale.label("Difference of means", unit))
-        add_legend(canvas, legend)
+        add_legend(axes)
 
     differing = listing([f"{pair.a} and {pair.b}" for pair in pairs if pair.different], 4)
     description = f"Intervals for the differences of {counted(len(pairs), 'pair')}. " + (
@@ -125,11 +119,9 @@ def means_chart(
         lower = [scale(group.lower) for group in groups for _ in range(2)]
         upper = [scale(group.upper) for group in groups for _ in range(2)]
         axes.fill_betweenx(edges, lower, upper, color=COOL_TINT, lw=0, zorder=0)
-        (line, _) = axes.plot(lower, edges, upper, edges, color=BLUE, lw=1.2, ls="--")
-        legend: dict[str, Artist] = {
-            "Centre": axes.axvline(scale(center), color=INK, lw=1),
-            "Decision lines": line,
-        }
+        axes.axvline(scale(center), color=INK, lw=1, label="Centre")
+        lines = axes.plot(lower, edges, upper, edges, color=BLUE, lw=1.2, ls="--")
+        lines[0].set_label("Decision lines")
         stems = ((scale(center), scale(group.value), row) for row, group in enumerate(groups))
         axes.plot(*strokes(stems), color=MUTED, lw=0.3 if is_crowded else 1)
         for outside, label, colour, shape in (
@@ -139,12 +131,12 @@ def means_chart(
             if rows := [row for row, group in enumerate(groups) if group.outside == outside]:
                 values = scale.all(groups[row].value for row in rows)
                 size = (4.5 if outside else 2.5) if is_crowded else 7
-                (legend[label],) = axes.plot(values, rows, shape, color=colour, ms=size)
+                axes.plot(values, rows, shape, color=colour, ms=size, label=label)
         name_rows(axes, labels)
         if is_crowded:
             _name_outsiders(axes, groups, labels, scale, center)
         axes.set_xlabel(scale.label(quantity[:1].upper() + quantity[1:], unit))
-        add_legend(canvas, legend)
+        add_legend(axes)
 
     outsiders = listing([group.name for group in groups if group.outside]) or "none"
     description = (

@@ -4,9 +4,9 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 from stagesvc.common.number_formatting import exact
 from stagesvc.reports.charts.canvas import COOL_TINT, WARM_TINT, is_narrow
@@ -14,12 +14,19 @@ from stagesvc.reports.charts.canvas import COOL_TINT, WARM_TINT, is_narrow
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
-    from matplotlib.figure import FigureBase
 
 MOST_NAMED_ROWS = 30
 NAME_WIDTH = 28
 _PLAIN_POWERS = range(-3, 6)
 _FAR_FROM_ZERO = 1e4  # times the range
+
+
+class Mark(NamedTuple):
+    """One kind of point, and its name in the legend."""
+
+    label: str
+    colour: str
+    shape: str
 
 
 @dataclass(frozen=True)
@@ -87,7 +94,8 @@ def name_rows(axes: "Axes", labels: Sequence[str]) -> None:
     axes.set_ylim(len(labels) - 0.5, -0.5)
     axes.tick_params(axis="y", length=3 if rows.step > 1 else 0, pad=6)
     axes.spines["left"].set_visible(False)
-    axes.locator_params(axis="x", nbins=7)
+    if axes.get_xscale() != "log":  # which spaces its own ticks
+        axes.locator_params(axis="x", nbins=7)
     axes.grid(axis="x")
 
 
@@ -103,11 +111,27 @@ def strokes(
     return across, down
 
 
-def add_legend(figure: "FigureBase", entries: Mapping[str, "Artist"]) -> None:
-    most = 4 if not is_narrow(figure) else 2 if max(map(len, entries), default=0) <= 17 else 1
-    figure.legend(
-        list(entries.values()),
-        list(entries),
+def draw_intervals(
+    axes: "Axes",
+    rows: Mapping[int, tuple[float, Sequence[float] | None]],
+    place: Callable[[float], float],
+    mark: Mark,
+) -> None:
+    """By row, an estimate and its interval if it has one."""
+    if rows:
+        bars = ((place(ends[0]), place(ends[1]), row) for row, (_, ends) in rows.items() if ends)
+        axes.plot(*strokes(bars), color=mark.colour, lw=2)
+        centres = [place(estimate) for estimate, _ in rows.values()]
+        axes.plot(centres, list(rows), mark.shape, color=mark.colour, ms=6, label=mark.label)
+
+
+def add_legend(axes: "Axes", *more: "Artist") -> None:
+    """Under the chart, of what was drawn with a label."""
+    entries = [*axes.get_legend_handles_labels()[0], *more]
+    longest = max(len(str(each.get_label())) for each in entries)
+    most = 4 if not is_narrow(axes.figure) else 2 if longest <= 17 else 1
+    axes.figure.legend(
+        handles=entries,
         loc="outside lower center",
         ncols=min(len(entries), most),
         columnspacing=1.4,
@@ -115,13 +139,13 @@ def add_legend(figure: "FigureBase", entries: Mapping[str, "Artist"]) -> None:
     )
 
 
-def margin_legend() -> dict[str, "Artist"]:
+def margin_legend() -> list["Artist"]:
     from matplotlib.patches import Patch
 
-    return {
-        "Does not matter (up to δ)": Patch(color=COOL_TINT),
-        "Must be detected (from δ*)": Patch(color=WARM_TINT),
-    }
+    return [
+        Patch(color=COOL_TINT, label="Does not matter (up to δ)"),
+        Patch(color=WARM_TINT, label="Must be detected (from δ*)"),
+    ]
 
 
 def _in_two_lines(label: str) -> str:

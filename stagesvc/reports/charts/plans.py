@@ -1,7 +1,6 @@
 """The charts of a plan: power against spread, and expected cost against the first stage."""
 
 import math
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from stagesvc.common.number_formatting import at_most, figure, percent, with_unit
@@ -23,17 +22,17 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import FigureBase
 
-MOST_CURVES = 9
+_MOST_CURVES = 9
 _DEAREST_SHOWN = 3  # times the least cost; a tiny first stage can cost a thousand times as much
 
 
-def power_chart(plan: Plan, unit: str | None = None, spell: Callable[[str], str] = str) -> Chart:
+def power_chart(plan: Plan, unit: str | None = None) -> Chart:
     from stagesvc.stats.spread.planning import power_curve
 
-    effects = sorted(plan.effects, key=lambda effect: effect.name != plan.z_set_by)[:MOST_CURVES]
+    effects = sorted(plan.effects, key=lambda effect: effect.name != plan.z_set_by)[:_MOST_CURVES]
     effects.sort(key=plan.effects.index)
     curves = [power_curve(plan, effect.name) for effect in effects]
-    titles = short_names([spell(effect.name) for effect in effects], 16)
+    titles = short_names([effect.name for effect in effects], 16)
     columns = 2 if len(effects) == 4 else min(len(effects), 3)
     rows = math.ceil(len(effects) / columns)
     is_factorial = plan.layout.is_factorial
@@ -47,7 +46,7 @@ def power_chart(plan: Plan, unit: str | None = None, spell: Callable[[str], str]
                 axes.set_title(titles[place], pad=20)
             if place % across == 0:
                 axes.set_ylabel("Chance of “different”")
-        add_legend(canvas, margin_legend())
+        add_legend(axes, *margin_legend())
 
     sentences = [
         f"{f'For {effect.name}, the' if is_factorial else 'The'} chance of the verdict "
@@ -56,11 +55,12 @@ def power_chart(plan: Plan, unit: str | None = None, spell: Callable[[str], str]
         f"{with_unit(effect.delta_star, unit)}."
         for effect in effects
     ]
-    title = "Power against the true spread"
+    title, key = "Power against the true spread", ""
     if len(effects) < len(plan.effects):
         title += f", for {len(effects)} of {len(plan.effects)} effects"
+        key = f"It shows {len(effects)} of the {len(plan.effects)} effects."
     description = " ".join([f"{title}.", *sentences])
-    return Chart(title, description, 1.2 + 2.1 * rows, draw, 1 + 2.4 * len(effects))
+    return Chart(title, description, 1.2 + 2.1 * rows, draw, 1 + 2.4 * len(effects), key)
 
 
 def cost_chart(plan: AnyPlan) -> Chart | None:
@@ -96,8 +96,7 @@ def cost_chart(plan: AnyPlan) -> Chart | None:
         axes.set_ylim(0, 1.12 * max(costs))
         axes.set(xlabel="First-stage size a group, n₀", ylabel=scale.label(quantity))
         axes.grid(axis="y")
-        handles, labels = axes.get_legend_handles_labels()
-        add_legend(canvas, dict(zip(labels, handles, strict=True)))
+        add_legend(axes)
 
     title = f"{quantity} against the first-stage size"
     least = f"The least is {figure(best.cost)}, with {best.n0:,} a group."

@@ -8,19 +8,19 @@ from stagesvc.common.names import counted
 from stagesvc.common.number_formatting import percent
 from stagesvc.reports.charts.canvas import BLUE, COOL_TINT, INK, MUTED, VERMILION, Chart
 from stagesvc.reports.charts.parts import (
+    Mark,
     Scale,
     add_legend,
+    draw_intervals,
     name_rows,
     rows_height,
     short_names,
-    strokes,
 )
 from stagesvc.stats.within import wording
 from stagesvc.stats.within.criterion import Criterion
 from stagesvc.stats.within.results import WithinComparison, WithinDecision, WithinPlan
 
 if TYPE_CHECKING:
-    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.figure import FigureBase
 
@@ -29,15 +29,13 @@ _WIDEST_ON_A_PLAIN_AXIS = 8  # as a ratio of the ends; past that, ratios get a l
 _FARTHEST_RATIO = 1e6
 
 
-def intervals_chart(
-    decision: WithinDecision, shown: Sequence[WithinComparison], spell: Callable[[str], str] = str
-) -> Chart:
+def intervals_chart(decision: WithinDecision, shown: Sequence[WithinComparison]) -> Chart:
     names = [group.name for group in decision.groups]
-    short = dict(zip(names, short_names(list(map(spell, names)), 18), strict=True))
+    short = dict(zip(names, short_names(names, 18), strict=True))
     labels = [wording.label(decision, replace(c, a=short[c.a], b=short[c.b])) for c in shown]
     ends = [end for each in shown for end in each.interval or [each.estimate]]
     ends += [decision.reported(0), *filter(None, decision.limits)]
-    place, title = _axis(decision, ends, decision.unit and spell(decision.unit))
+    place, title = _axis(decision, ends, decision.unit)
     low, high = place(min(ends)), place(max(ends))
 
     def draw(canvas: "FigureBase") -> None:
@@ -46,19 +44,19 @@ def intervals_chart(
             axes.set_xscale("log")
             axes.xaxis.set_major_formatter("{x:,g}")
             axes.xaxis.set_minor_formatter("")
-        legend: dict[str, Artist] = {}
         for verdict, (colour, shape) in _MARKS.items():
-            if rows := [row for row, each in enumerate(shown) if each.verdict == verdict]:
-                bars = [(*each, row) for row in rows if (each := shown[row].interval)]
-                axes.plot(*strokes((place(a), place(b), y) for a, b, y in bars), color=colour, lw=2)
-                centres = [place(shown[row].estimate) for row in rows]
-                (mark,) = axes.plot(centres, rows, shape, color=colour, ms=6)
-                legend[wording.RESULTS[verdict].capitalize()] = mark
+            rows = {
+                row: (each.estimate, each.interval)
+                for row, each in enumerate(shown)
+                if each.verdict == verdict
+            }
+            mark = Mark(wording.RESULTS[verdict].capitalize(), colour, shape)
+            draw_intervals(axes, rows, place, mark)
         axes.axvline(place(decision.reported(0)), color=MUTED, lw=0.8, zorder=1)
         _draw_limits(axes, decision, place)
-        _name_comparisons(axes, labels)
+        name_rows(axes, labels)
         axes.set_xlabel(title)
-        add_legend(canvas, legend)
+        add_legend(axes)
 
     limits = wording.limits_in_words(decision, decision.unit)
     passing = sum(each.verdict == "equivalent" for each in shown)
@@ -70,9 +68,7 @@ def intervals_chart(
     return Chart("The intervals against the limits", description, height, draw)
 
 
-def power_chart(
-    plan: WithinPlan, unit: str | None = None, spell: Callable[[str], str] = str
-) -> Chart:
+def power_chart(plan: WithinPlan, unit: str | None = None) -> Chart:
     from stagesvc.stats.within.planning import power_curve
 
     differences, powers = zip(*power_curve(plan), strict=True)
@@ -85,7 +81,7 @@ def power_chart(
         axes = canvas.add_subplot()
         axes.plot(list(map(place, differences)), powers, color=BLUE, lw=2.2, clip_on=False)
         axes.axvline(limit, color=BLUE, lw=1.2, ls="--")
-        legend = {"Assumed": axes.axvspan(start, assumed, color=COOL_TINT, lw=0, zorder=0)}
+        axes.axvspan(start, assumed, color=COOL_TINT, lw=0, zorder=0, label="Assumed")
         for at, chance, words, side, offset in (
             (assumed, plan.power, percent(plan.power), "left", (8, 3)),
             (limit, plan.alpha, f"at most {percent(plan.alpha)}", "right", (-6, 10)),
@@ -100,7 +96,7 @@ def power_chart(
         axes.set_yticks([0, 0.25, 0.5, 0.75, 1], ["0%", "25%", "50%", "75%", "100%"])
         axes.grid(axis="y")
         if assumed > start:
-            add_legend(canvas, legend)
+            add_legend(axes)
 
     heading = f"Power against the true {plan.scale}"
     return Chart(heading, f"{heading}. {wording.promise(plan, unit)}", 3.3, draw)
@@ -115,15 +111,6 @@ def _axis(
         return lambda ratio: 100 * min(max(ratio, 1 / _FARTHEST_RATIO), _FARTHEST_RATIO), title
     scale = Scale.of(values)
     return scale, scale.label("Difference of means", unit)
-
-
-def _name_comparisons(axes: "Axes", labels: Sequence[str]) -> None:
-    """`name_rows` spaces the ticks of a plain axis, which a logarithmic one does by itself."""
-    locator = axes.xaxis.get_major_locator()
-    axes.xaxis.set_major_locator(type(axes.yaxis.get_major_locator())())
-    name_rows(axes, labels)
-    if axes.get_xscale() == "log":
-        axes.xaxis.set_major_locator(locator)
 
 
 def _draw_limits(axes: "Axes", decision: WithinDecision, place: Callable[[float], float]) -> None:

@@ -1,18 +1,13 @@
 """A study of the spread in the report: its findings, and a methods paragraph for a paper."""
 
-from collections.abc import Callable
-
 from stagesvc.common.names import listing
-from stagesvc.common.number_formatting import figure, percent, size, with_unit
+from stagesvc.common.number_formatting import figure, percent, with_unit
 from stagesvc.companions.results import AnomGroup
-from stagesvc.experiments.archive import Replay
-from stagesvc.experiments.results import Protocol
 from stagesvc.reports import spread_tables as tables
 from stagesvc.reports.charts import data, decisions
 from stagesvc.reports.charts.canvas import Chart, picture
-from stagesvc.reports.charts.plans import MOST_CURVES
 from stagesvc.reports.charts.plans import power_chart as power_chart
-from stagesvc.stats.layout import Layout
+from stagesvc.reports.questions import sizes_used
 from stagesvc.stats.question import Samples
 from stagesvc.stats.spread import wording
 from stagesvc.stats.spread.results import Conclusion, Decision, Plan
@@ -26,20 +21,6 @@ _SOURCES = {
 }
 
 
-def report_context(replay: Replay) -> dict[str, object]:
-    plan, decision = replay.archive.protocol.plan, replay.archive.decision
-    assert isinstance(plan, Plan) and isinstance(decision, Conclusion | None)
-    context: dict[str, object] = {
-        "most_curves": MOST_CURVES,
-        "methods": _methods(plan, replay.archive.protocol, decision),
-    }
-    if decision is None:
-        return context
-    if decision.rules == 1:
-        decision = _by_todays_rules(plan, decision, replay.samples)
-    return context | findings(decision, plan.layout, replay.samples)
-
-
 def _by_todays_rules(plan: Plan, stored: Conclusion, samples: Samples) -> Conclusion:
     """For its plain means. The report's verdict stays the stored one."""
     from stagesvc.stats.spread.criteria import laws_for
@@ -49,48 +30,48 @@ def _by_todays_rules(plan: Plan, stored: Conclusion, samples: Samples) -> Conclu
     return wording.conclude(decision, plan.layout, unit=stored.unit)
 
 
-def findings(decision: Conclusion, layout: Layout, samples: Samples) -> dict[str, object]:
-    """What findings.html needs."""
-    unit, values = decision.unit, dict(zip(layout.cells, samples, strict=True))
+def findings(decision: Conclusion, samples: Samples, plan: Plan | None = None) -> dict[str, object]:
+    if plan and decision.rules == 1:
+        decision = _by_todays_rules(plan, decision, samples)
+    unit = decision.unit
+    values = {group.name: each for group, each in zip(decision.groups, samples, strict=True)}
     return {
         "shown": decision,
         "most_pairs": _MOST_PAIRS,
         "most_spreads": decisions.MOST_SPREADS,
-        "shows_each_value": data.shows_each_value(samples),
         "data_picture": picture(
             data.data_chart(tables.ranked(decision), values, decision.n0, unit)
         ),
-        "spread_picture": picture(decisions.spread_chart(decision, str, unit)),
-        "interactions": [picture(each) for each in data.interaction_charts(decision, str, unit)],
+        "spread_picture": picture(decisions.spread_chart(decision, unit)),
+        "interactions": [picture(each) for each in data.interaction_charts(decision, unit)],
         "families": [
-            (family, picture(_pairs_chart(family, str, unit)))
+            (family, picture(_pairs_chart(family, unit)))
             for family in tables.group_families(decision)
         ],
-        "lines_pictures": [picture(each) for each in _lines_charts(decision, str, unit)],
+        "lines_pictures": [picture(each) for each in _lines_charts(decision, unit)],
     }
 
 
-def decision_charts(decision: Conclusion, spell: Callable[[str], str] = str) -> list[Chart]:
-    """The charts that need no raw values."""
+def decision_charts(decision: Conclusion) -> list[Chart]:
     unit = decision.unit
     return [
-        *data.interaction_charts(decision, spell, unit),
-        *(_pairs_chart(family, spell, unit) for family in tables.group_families(decision)),
-        decisions.spread_chart(decision, spell, unit),
-        *_lines_charts(decision, spell, unit),
+        *data.interaction_charts(decision, unit),
+        *(_pairs_chart(family, unit) for family in tables.group_families(decision)),
+        decisions.spread_chart(decision, unit),
+        *_lines_charts(decision, unit),
     ]
 
 
-def _pairs_chart(family: tables.Family, spell: Callable[[str], str], unit: str | None) -> Chart:
-    return decisions.pairs_chart(spell(family.title), family.largest(_MOST_PAIRS), spell, unit)
+def _pairs_chart(family: tables.Family, unit: str | None) -> Chart:
+    return decisions.pairs_chart(family.title, family.largest(_MOST_PAIRS), unit)
 
 
-def _lines_charts(decision: Decision, spell: Callable[[str], str], unit: str | None) -> list[Chart]:
+def _lines_charts(decision: Decision, unit: str | None) -> list[Chart]:
     if (lines := decision.anom) is None or not tables.decision_lines(decision):
         return []
     groups = [
         AnomGroup(
-            name=spell(group.name),
+            name=group.name,
             count=group.count,
             value=group.weighted_mean,
             lower=lines.lower,
@@ -102,14 +83,13 @@ def _lines_charts(decision: Decision, spell: Callable[[str], str], unit: str | N
     return [decisions.means_chart("Analysis of means", groups, lines.center, "weighted mean", unit)]
 
 
-def _methods(plan: Plan, protocol: Protocol, decision: Conclusion | None) -> str:
-    """In the past tense once there is a decision, and before that in the future."""
+def methods(plan: Plan, unit: str | None, decision: Conclusion | None) -> list[str]:
     was, were = ("was", "were") if decision else ("will be", "will be")
     sentences = [
         f"{_subject(plan)} {were} compared by the two-stage procedure of Chen, Chen and Ding "
         "(2000), which assumes independent, normally distributed observations and allows unknown, "
         "unequal variances.",
-        _hypotheses(plan, protocol.unit, was),
+        _hypotheses(plan, unit, was),
         f"The plan {'called' if decision else 'calls'} for a first stage of n₀ = {plan.n0:,} "
         "observations a group, and a total of max(n₀ + 1, ⌊S²/z⌋ + 1) for a group with "
         f"first-stage variance S², where z = {figure(plan.z, 6)}.",
@@ -119,14 +99,8 @@ def _methods(plan: Plan, protocol: Protocol, decision: Conclusion | None) -> str
     basis = decision or plan
     sources = [_SOURCES[each] for each in dict.fromkeys(each.source for each in basis.effects)]
     runs = f" ({basis.runs:,} simulated runs, seed {basis.seed})" if basis.runs else ""
-    return " ".join(
-        [
-            *sentences,
-            f"Critical values were {' or '.join(sources)}{runs}, at "
-            f"{wording.PATTERNS[plan.configuration]}.",
-            f"Calculations used stagesvc {(decision or protocol).version}.",
-        ]
-    )
+    pattern = wording.PATTERNS[plan.configuration]
+    return [*sentences, f"Critical values were {' or '.join(sources)}{runs}, at {pattern}."]
 
 
 def _subject(plan: Plan) -> str:
@@ -160,9 +134,7 @@ def _hypotheses(plan: Plan, unit: str | None, was: str) -> str:
 
 
 def _conduct(decision: Conclusion) -> list[str]:
-    counts = [group.count for group in decision.groups]
-    each = size(min(counts)) + (f" to {size(max(counts))}" if len(set(counts)) > 1 else "")
-    sentences = [f"The analysis used {size(sum(counts))} observations, {each} a group."]
+    sentences = [sizes_used([group.count for group in decision.groups])]
     if decision.cut_short:
         sentences.append(
             "Sampling stopped before the planned sizes were reached, so the single-stage form of "

@@ -1,18 +1,15 @@
 """A study of a limit on pairs in the report: its findings, and a methods paragraph for a paper."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from stagesvc.common.number_formatting import figure, percent, size
-from stagesvc.experiments.archive import Replay
-from stagesvc.experiments.results import Protocol
+from stagesvc.common.number_formatting import figure, percent
 from stagesvc.reports.charts.canvas import Chart, picture
-from stagesvc.reports.charts.data import data_chart, shows_each_value
+from stagesvc.reports.charts.data import data_chart
 from stagesvc.reports.charts.within import intervals_chart
 from stagesvc.reports.charts.within import power_chart as power_chart
-from stagesvc.stats.layout import Layout
+from stagesvc.reports.questions import sizes_used
 from stagesvc.stats.question import Samples
 from stagesvc.stats.within import wording
 from stagesvc.stats.within.results import WithinDecision, WithinPlan
@@ -20,23 +17,14 @@ from stagesvc.stats.within.results import WithinDecision, WithinPlan
 _MOST_COMPARISONS = 28
 
 
-def report_context(replay: Replay) -> dict[str, object]:
-    protocol, decision = replay.archive.protocol, replay.archive.decision
-    plan = protocol.plan
-    assert isinstance(plan, WithinPlan) and isinstance(decision, WithinDecision | None)
-    return {
-        "methods": _methods(plan, protocol, decision),
-        **({} if decision is None else findings(decision, plan.layout, replay.samples)),
-    }
-
-
-def findings(decision: WithinDecision, layout: Layout, samples: Samples) -> dict[str, object]:
+def findings(
+    decision: WithinDecision, samples: Samples, plan: WithinPlan | None = None
+) -> dict[str, object]:
     (intervals,) = decision_charts(decision)
     return {
         "shown": wording.worst(decision, _MOST_COMPARISONS),
         "intervals": picture(intervals),
         "data_picture": picture(_data_chart(decision, samples)),
-        "shows_each_value": shows_each_value(samples),
     }
 
 
@@ -59,12 +47,11 @@ def _data_chart(decision: WithinDecision, samples: Samples) -> Chart:
     return data_chart(groups, dict(zip(names, samples, strict=True)), decision.n0, unit, words)
 
 
-def decision_charts(decision: WithinDecision, spell: Callable[[str], str] = str) -> list[Chart]:
-    return [intervals_chart(decision, wording.worst(decision, _MOST_COMPARISONS), spell)]
+def decision_charts(decision: WithinDecision) -> list[Chart]:
+    return [intervals_chart(decision, wording.worst(decision, _MOST_COMPARISONS))]
 
 
-def _methods(plan: WithinPlan, protocol: Protocol, decision: WithinDecision | None) -> str:
-    """In the past tense once there is a decision, and before that in the future."""
+def methods(plan: WithinPlan, unit: str | None, decision: WithinDecision | None) -> list[str]:
     was, were = ("was", "were") if decision else ("will be", "will be")
     means = "geometric means" if plan.on_log_scale else "means"
     against = "in all pairs" if plan.control is None else f"with the control, {plan.control},"
@@ -81,12 +68,12 @@ def _methods(plan: WithinPlan, protocol: Protocol, decision: WithinDecision | No
         f"The {means} of {plan.layout.size:,} groups {were} compared {against} by "
         f"{'one-sided tests' if None in plan.limits else 'two one-sided tests'} at level "
         f"α = {plan.alpha:g}, with two-stage sampling (Stein, 1945), to test whether "
-        f"{wording.claim(plan, protocol.unit)}.",
+        f"{wording.claim(plan, unit)}.",
         f"The procedure assumes independent {'samples' if plan.paired else 'observations'} and "
         f"normally distributed {values}, and allows unknown, unequal variances.",
         f"The plan {'called' if decision else 'calls'} for a first stage of n₀ = {plan.n0:,} "
         f"{sizes} z = {figure(plan.z, 6)}. That gives a power of at least {percent(plan.power)} "
-        f"if {wording.assumption(plan, protocol.unit)}.",
+        f"if {wording.assumption(plan, unit)}.",
     ]
     if plan.looks > 1:
         sentences.append(
@@ -96,15 +83,11 @@ def _methods(plan: WithinPlan, protocol: Protocol, decision: WithinDecision | No
     sentences.append(
         f"Equivalence {was} concluded only if every comparison's interval is inside the limits."
     )
-    if decision:
-        sentences += _conduct(decision)
-    return " ".join([*sentences, f"Calculations used stagesvc {(decision or protocol).version}."])
+    return sentences + (_conduct(decision) if decision else [])
 
 
 def _conduct(decision: WithinDecision) -> list[str]:
-    counts = [group.count for group in decision.groups]
-    each = " to ".join(map(size, sorted({min(counts), max(counts)})))
-    sentences = [f"The analysis used {size(sum(counts))} observations, {each} a group."]
+    sentences = [sizes_used([group.count for group in decision.groups])]
     if decision.looks > 1:
         sentences.append(wording.ending(decision))
     if decision.cut_short:
