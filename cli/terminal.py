@@ -13,11 +13,12 @@ from contextvars import ContextVar
 from typing import TextIO, TypeVar
 
 from stagesvc import documents
-from stagesvc.cli.text_tables import TextTable
+from stagesvc.cli.text_tables import as_lines
 from stagesvc.common.progress import Progress, silent
 from stagesvc.common.settings import as_flag, spell
 from stagesvc.errors import StagesvcError
 from stagesvc.experiments.results import Receipt
+from stagesvc.reports.tables import Table, table_of
 
 _Result = TypeVar("_Result")
 _WIDEST = 100
@@ -28,7 +29,7 @@ _SPELLINGS = {
     **{"−": "-", "–": "-", "×": "x", "±": "+/-", "…": "...", "\u0303": "~"},
 }
 _CONTROL_CHARACTERS = dict.fromkeys([*range(10), *range(11, 32), *range(127, 160)], "\ufffd")
-_collected: ContextVar[list[str | TextTable] | None] = ContextVar("collected", default=None)
+_collected: ContextVar[list[str | Table] | None] = ContextVar("collected", default=None)
 
 
 def prepare_streams() -> None:
@@ -100,18 +101,18 @@ def show_warnings(warnings: Sequence[str]) -> None:
 
 
 def show_table(
-    header: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: int = 1
+    header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1, note: str = ""
 ) -> None:
-    """The first `text_columns` columns are aligned left, and the figures after them right."""
-    lines = [[cell.translate(_CONTROL_CHARACTERS) for cell in row] for row in (header, *rows)]
-    if len(lines) > 1:  # a column with nothing in it is left out
-        kept = [column for column in zip(*lines, strict=True) if any(column[1:])]
-        lines = list(map(list, zip(*kept, strict=True)))
-    table = TextTable(lines, text_columns)
+    """Takes the fields of a `Table`."""
+    header, *cells = ([c.translate(_CONTROL_CHARACTERS) for c in row] for row in (header, *rows))
+    table = table_of(header, cells, text_columns)
     if (blocks := _collected.get()) is not None:
         blocks.append(table)
     else:
-        print(table.text(shutil.get_terminal_size().columns if sys.stdout.isatty() else None))
+        print(as_lines(table, shutil.get_terminal_size().columns if sys.stdout.isatty() else None))
+    if note:
+        say()
+        say(note)
 
 
 def show_omission(shown: str) -> None:
@@ -119,9 +120,9 @@ def show_omission(shown: str) -> None:
     say(f"{shown}; {'--json' if _collected.get() is None else 'the result'} has them all.")
 
 
-def collect(result: _Result, show: Callable[[_Result], None]) -> list[str | TextTable]:
+def collect(result: _Result, show: Callable[[_Result], None]) -> list[str | Table]:
     """A view's paragraphs and tables, in Python's spelling, with nothing printed."""
-    blocks: list[str | TextTable] = []
+    blocks: list[str | Table] = []
     previous = _collected.set(blocks)
     try:
         show(result)

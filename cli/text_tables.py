@@ -1,45 +1,39 @@
 """Laying a table out in plain text, so that a narrow terminal never breaks a number."""
 
+import math
 import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import zip_longest
+
+from stagesvc.reports.tables import Table
 
 _GAP = "  "
 
 
-@dataclass(frozen=True)
-class TextTable:
-    lines: Sequence[Sequence[str]]
-    """The header, then the rows."""
-    text_columns: int
-    """So many columns are aligned left, and the figures after them right."""
+def as_lines(table: Table, room: int | None = None) -> str:
+    """After an empty line. To fit `room`, it wraps words and then goes on in further tables."""
+    columns = list(zip(table.header, *table.rows, strict=True))
+    widths = [max(map(_width, column)) for column in columns]
+    if room is not None and sum(widths) + len(_GAP) * len(widths) > room:
+        widths = [
+            _narrowed(column, room // 2 - len(_GAP), is_text=place < table.text_columns)
+            for place, column in enumerate(columns)
+        ]
+    parts = _parts(widths, room or math.inf)
+    return "\n".join(line for part in parts for line in ("", *_lay_out(table, part, widths)))
 
-    def text(self, room: int | None = None) -> str:
-        """After an empty line. To fit `room`, it wraps words and then goes on in further tables."""
-        columns = list(zip(*self.lines, strict=True))
-        widths = [max(map(_width, column)) for column in columns]
-        if room is None or sum(widths) + len(_GAP) * len(widths) <= room:
-            parts = [list(range(len(widths)))]
-        else:
-            widths = [
-                _narrowed(column, room // 2 - len(_GAP), is_text=place < self.text_columns)
-                for place, column in enumerate(columns)
-            ]
-            parts = _parts(widths, room)
-        return "\n".join(line for part in parts for line in ("", *self._lay_out(part, widths)))
 
-    def _lay_out(self, part: list[int], widths: list[int]) -> Iterator[str]:
-        for row in self.lines:
-            cells = [_wrapped(row[place], widths[place]) for place in part]
-            for pieces in zip_longest(*cells, fillvalue=""):
-                padded = (
-                    piece + padding if place < self.text_columns else padding + piece
-                    for place, piece in zip(part, pieces, strict=True)
-                    for padding in [" " * (widths[place] - _width(piece))]
-                )
-                yield (_GAP + _GAP.join(padded)).rstrip()
+def _lay_out(table: Table, part: list[int], widths: list[int]) -> Iterator[str]:
+    for row in (table.header, *table.rows):
+        cells = [_wrapped(row[place], widths[place]) for place in part]
+        for pieces in zip_longest(*cells, fillvalue=""):
+            padded = (
+                piece + padding if place < table.text_columns else padding + piece
+                for place, piece in zip(part, pieces, strict=True)
+                for padding in [" " * (widths[place] - _width(piece))]
+            )
+            yield (_GAP + _GAP.join(padded)).rstrip()
 
 
 def _narrowed(column: Sequence[str], most: int, *, is_text: bool) -> int:
@@ -49,7 +43,7 @@ def _narrowed(column: Sequence[str], most: int, *, is_text: bool) -> int:
     return max(body, min(longest_word, most) if is_text else longest_word, 1)
 
 
-def _parts(widths: list[int], room: int) -> list[list[int]]:
+def _parts(widths: list[int], room: float) -> list[list[int]]:
     """The columns of each table. The first one names the rows, so it opens them all."""
     parts = [[0]]
     for place in range(1, len(widths)):

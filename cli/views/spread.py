@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from stagesvc.cli.terminal import in_flags, say, show_omission, show_table, show_warnings
 from stagesvc.cli.views import on_the_record
 from stagesvc.cli.views.plans import rate
-from stagesvc.common.names import ONE_WAY_FACTOR, listing
+from stagesvc.common.names import listing
 from stagesvc.common.number_formatting import figure, percent
 from stagesvc.experiments.results import Outlook
 from stagesvc.reports import spread_tables as tables
@@ -30,8 +30,8 @@ def show_design(plan: Plan, unit: str | None = None) -> None:
         say(paragraph)
     say(in_flags(wording.OTHER_QUESTION))
     if layout.is_factorial:
-        _show(tables.margins(plan))
-    _show(tables.planned_tests(plan))
+        show_table(*tables.margins(plan))
+    show_table(*tables.planned_tests(plan))
     say(_settings(plan))
 
 
@@ -60,23 +60,16 @@ def show_conclusion(conclusion: Conclusion) -> None:
     if conclusion.rules == 1:
         say()
         say("This decision's rules kept only weighted means. Its report has the plain ones too.")
-    _show(tables.means(conclusion))
+    show_table(*tables.means(conclusion))
     for factor in conclusion.factors:
-        _show(tables.level_means(conclusion, factor))
+        show_table(*tables.level_means(conclusion, factor))
         _show_family(tables.level_family(conclusion, factor))
     for family in tables.group_families(conclusion):
         _show_family(family)
-    _show(tables.spreads(conclusion))
-    _show(tables.tests(conclusion))
-    _show(tables.weights(conclusion))
+    show_table(*tables.spreads(conclusion))
+    show_table(*tables.tests(conclusion))
+    show_table(*tables.weights(conclusion))
     say(f"{tables.decision_lines(conclusion)} {_provenance(conclusion)}".lstrip())
-
-
-def _show(table: tables.Table) -> None:
-    show_table(table.header, table.rows, text_columns=table.text_columns)
-    if table.note:
-        say()
-        say(table.note)
 
 
 def _show_family(family: tables.Family) -> None:
@@ -84,7 +77,7 @@ def _show_family(family: tables.Family) -> None:
     say(f"{family.title}: a {family.summary}")
     if len(family.comparisons) > MOST_PAIRS_SHOWN:
         show_omission(f"These are the {MOST_PAIRS_SHOWN} clearest")
-    _show(family.table(MOST_PAIRS_SHOWN))
+    show_table(*family.table(MOST_PAIRS_SHOWN))
 
 
 def _provenance(conclusion: Conclusion) -> str:
@@ -113,7 +106,11 @@ def show_outlook(outlook: Outlook) -> None:
     show_table(
         ["Effect", "Power now", "Planned power"],
         (
-            [_effect(each.name), percent(each.power), percent(each.planned_power)]
+            [
+                tables.effect_name(each.name, outlook.effects),
+                percent(each.power),
+                percent(each.planned_power),
+            ]
             for each in outlook.effects
         ),
     )
@@ -124,18 +121,13 @@ def show_simulated_verdicts(simulation: Simulation) -> None:
         ["Effect", "True spread", "δ", "δ*", "different", "equivalent", "inconclusive"],
         (
             [
-                _effect(effect.name),
+                tables.effect_name(effect.name, simulation.effects),
                 *map(figure, (effect.spread, effect.delta, effect.delta_star)),
                 *map(rate, (effect.different, effect.equivalent, effect.inconclusive)),
             ]
             for effect in simulation.effects
         ),
     )
-
-
-def _effect(name: str) -> str:
-    """Nothing for plain groups, which leaves the column out."""
-    return "" if name == ONE_WAY_FACTOR else name
 
 
 def show_critical_values(rows: Sequence[TableRow]) -> None:

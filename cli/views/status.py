@@ -3,9 +3,10 @@
 from stagesvc.cli.terminal import say, show_table, show_warnings
 from stagesvc.cli.views import views_of
 from stagesvc.common.names import counted, listing, quoted
-from stagesvc.common.number_formatting import exact, figure, percent, size
+from stagesvc.common.number_formatting import exact, figure, size
 from stagesvc.experiments.record.history import describe_ids
 from stagesvc.experiments.results import AmendmentReceipt, GroupStatus, Receipt, Status
+from stagesvc.reports import budgets
 from stagesvc.stats.forecasts import Allocation
 
 _UNKNOWN = "?"
@@ -126,26 +127,7 @@ def _show_allocation(allocation: Allocation, status: Status) -> None:
     why = "make whole samples" if status.plan.paired and not allocation.completes else "are enough"
     enough = f" ({used:,} {why})" * (used < allocation.budget)
     say(f"The best use of {counted(allocation.budget, 'more observation')}{enough}:")
-    show_table(
-        ["Group", "Take", "Then has"],
-        (
-            [share.name, size(share.additional), size(group.count + share.additional)]
-            for share, group in zip(allocation.groups, status.groups, strict=True)
-        ),
-    )
+    show_table(*budgets.shares(allocation, status))
     say()
-    powers = listing(
-        [
-            percent(effect.power) + (f" for {effect.name}" if len(allocation.effects) > 1 else "")
-            for effect in allocation.effects
-        ]
-    )
-    say(
-        f"That completes look {status.look} of {status.plan.looks}."
-        if allocation.completes and status.look < status.plan.looks and status.state != "ready"
-        else f"That completes the study, with its planned power of {powers}."
-        if allocation.completes
-        else f"Cutting short after that gives a power of {powers}, "
-        f"where {percent(status.plan.power)} was asked for."
-    )
+    say(budgets.outcome(allocation, status))
     show_warnings(allocation.warnings)

@@ -6,7 +6,7 @@ from html import escape
 from typing import Any
 
 from stagesvc.cli.terminal import collect, say, show_table
-from stagesvc.cli.text_tables import TextTable
+from stagesvc.cli.text_tables import as_lines
 from stagesvc.cli.views import analyses, imports, plans, records, show_decision, status, views_of
 from stagesvc.common.names import counted, quoted
 from stagesvc.common.result import Result
@@ -14,6 +14,7 @@ from stagesvc.companions.results import Anom, Comparison, Description, TestResul
 from stagesvc.experiments import results
 from stagesvc.experiments.archive import Archive
 from stagesvc.experiments.interface import Service
+from stagesvc.reports.tables import Table
 from stagesvc.stats.forecasts import Simulation
 from stagesvc.stats.question import AnyDecision, AnyPlan
 
@@ -24,7 +25,7 @@ _CODE = re.compile(r"`([^`]+)`")
 
 def as_text(result: Result) -> str:
     blocks = _blocks(result)
-    texts = (each if isinstance(each, str) else each.text(_WIDTH) for each in blocks)
+    texts = (each if isinstance(each, str) else as_lines(each, _WIDTH) for each in blocks)
     return "\n".join(texts).strip("\n")
 
 
@@ -38,7 +39,7 @@ def as_html(result: Result) -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def _blocks(result: Result) -> list[str | TextTable]:
+def _blocks(result: Result) -> list[str | Table]:
     view = next(_VIEWS[kind] for kind in type(result).__mro__ if kind in _VIEWS)
     blocks = collect(result, view)
     if (after := getattr(result, "next", None)) is not None:
@@ -59,7 +60,7 @@ def _paragraph(text: str) -> str:
     return f'<p style="max-width:50em;margin:0.6em 0">{marked}</p>'
 
 
-def _table(table: TextTable) -> str:
+def _table(table: Table) -> str:
     def row(tag: str, line: Sequence[str]) -> str:
         cells = (
             f'<{tag} style="text-align:{"left" if at < table.text_columns else "right"}">'
@@ -68,11 +69,10 @@ def _table(table: TextTable) -> str:
         )
         return f"<tr>{''.join(cells)}</tr>"
 
-    header, *lines = table.lines
     return (
         '<div style="max-height:30em;overflow:auto"><table style="margin:0.6em 0">'
-        f"<thead>{row('th', header)}</thead>"
-        f"<tbody>{''.join(row('td', line) for line in lines)}</tbody></table></div>"
+        f"<thead>{row('th', table.header)}</thead>"
+        f"<tbody>{''.join(row('td', line) for line in table.rows)}</tbody></table></div>"
     )
 
 

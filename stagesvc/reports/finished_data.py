@@ -17,8 +17,8 @@ from stagesvc.reports.charts import data, decisions
 from stagesvc.reports.charts.canvas import Chart, picture
 from stagesvc.reports.document import render_document
 from stagesvc.reports.questions import report_of
+from stagesvc.reports.spread_tables import as_differences
 from stagesvc.stats.question import AnyDecision, Request
-from stagesvc.stats.spread.results import Difference
 
 Answer = TestResult | Comparison | AnyDecision
 
@@ -131,11 +131,7 @@ def answer_context(source: Source, answer: Answer, unit: str | None) -> dict[str
 
 def comparison_chart(comparison: Comparison, unit: str | None = None) -> Chart | None:
     """None for a method that gives no intervals."""
-    differences = [
-        Difference(a=p.a, b=p.b, estimate=p.difference, interval=p.interval, different=p.different)
-        for p in _clearest(comparison)
-        if p.interval
-    ]
+    differences = as_differences(_clearest(comparison))
     title = "Differences between the groups"
     return decisions.pairs_chart(title, differences, unit) if differences else None
 

@@ -2,12 +2,13 @@
 
 import heapq
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from stagesvc.common.names import ONE_WAY_FACTOR, counted, listing, quoted
 from stagesvc.common.number_formatting import figure, p_value, percent, size, to_scale
+from stagesvc.companions.results import ComparedPair
+from stagesvc.reports.tables import Table, table_of
 from stagesvc.stats.spread.quiet_groups import heavily_weighted
 from stagesvc.stats.spread.results import (
     Decision,
@@ -21,23 +22,12 @@ from stagesvc.stats.spread.results import (
 from stagesvc.stats.spread.wording import widest_difference
 
 
-class Table(NamedTuple):
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    note: str = ""
-    text_columns: int = 1
-    """0 if no column names the rows."""
-
-
 def _table(rows: Sequence[dict[str, str]], note: str = "") -> Table:
-    """Without the columns that have nothing in them."""
-    header = [name for name in rows[0] if any(row[name] for row in rows)]
-    cells = [[row[name] for name in header] for row in rows]
-    return Table(header, cells, note, text_columns=int(header[0] == next(iter(rows[0]))))
+    return table_of(list(rows[0]), (list(row.values()) for row in rows), note=note)
 
 
-def _effect(name: str, among: Sequence[object]) -> str:
-    """A study of plain groups has no effects to tell apart."""
+def effect_name(name: str, among: Sequence[object]) -> str:
+    """A study of plain groups has no effects to tell apart, which leaves their column out."""
     return "" if name == ONE_WAY_FACTOR and len(among) == 1 else name
 
 
@@ -62,7 +52,7 @@ def planned_tests(plan: Plan) -> Table:
     return _table(
         [
             {
-                "Effect": _effect(effect.name, plan.effects),
+                "Effect": effect_name(effect.name, plan.effects),
                 "Critical value": figure(effect.critical_value, 6)
                 + _plus_or_minus(effect.critical_value_se, 2),
                 "Level": f"{effect.level:.4f}",
@@ -156,9 +146,7 @@ def group_families(decision: Decision) -> list[Family]:
     found = [decision.comparisons, decision.pair_comparisons]
     basis = ""
     if decision.rules == 1 and not decision.comparisons:
-        found = [
-            tuple(map(_as_comparison, each)) for each in (decision.control_pairs, decision.pairs)
-        ]
+        found = [as_differences(decision.control_pairs), as_differences(decision.pairs)]
         basis = ", on weighted means"
     titles = [f"Against the control {quoted(decision.control)}"] * (decision.control is not None)
     titles.append("All pairs of cells" if decision.factors else "All pairs")
@@ -166,6 +154,15 @@ def group_families(decision: Decision) -> list[Family]:
         Family(title + basis, pairs, decision)
         for title, pairs in zip(titles, filter(None, found), strict=False)
     ]
+
+
+def as_differences(pairs: Iterable[Pair | ComparedPair]) -> tuple[Difference, ...]:
+    """Those that have an interval."""
+    return tuple(
+        Difference(a=p.a, b=p.b, estimate=p.difference, interval=p.interval, different=p.different)
+        for p in pairs
+        if p.interval
+    )
 
 
 def is_informative(effect: EffectResult) -> bool:
@@ -177,7 +174,7 @@ def spreads(decision: Decision) -> Table:
     interval = f"{percent(1 - 2 * decision.alpha)} interval"
     rows = [
         {
-            "Effect": _effect(effect.name, decision.effects),
+            "Effect": effect_name(effect.name, decision.effects),
             "Spread": _plain_spread(effect),
             interval: " to ".join(map(figure, effect.plain_spread_interval or ())),
             f"{interval} by the test": " to ".join(map(figure, effect.spread_interval))
@@ -206,7 +203,7 @@ def tests(decision: Decision) -> Table:
     return _table(
         [
             {
-                "Effect": _effect(effect.name, decision.effects),
+                "Effect": effect_name(effect.name, decision.effects),
                 "Statistic, F̃": figure(effect.statistic),
                 "Critical value": figure(effect.critical_value),
                 "p for different": p_value(effect.p_value, effect.p_value_is_bound)
@@ -270,13 +267,3 @@ def _scale(decision: Decision) -> float:
 
 def _plus_or_minus(error: float | None, digits: int = 1) -> str:
     return f" ± {figure(error, digits)}" if error else ""
-
-
-def _as_comparison(pair: Pair) -> Difference:
-    return Difference(
-        a=pair.a,
-        b=pair.b,
-        estimate=pair.difference,
-        interval=pair.interval,
-        different=pair.different,
-    )

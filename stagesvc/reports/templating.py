@@ -49,7 +49,6 @@ def make_environment(*packages: str) -> Environment:
         to_scale=number_formatting.to_scale,
         size=number_formatting.size,
         percent=number_formatting.percent,
-        at_most=number_formatting.at_most,
         p_value=number_formatting.p_value,
         with_unit=number_formatting.with_unit,
         counted=names.counted,
@@ -60,6 +59,8 @@ def make_environment(*packages: str) -> Environment:
     environment.globals.update(
         address=address,
         of_question=of_question,
+        # The macros that each question has: promise, limits, details and verdicts.
+        parts_of=lambda result: environment.get_template(of_question(result, "parts")).module,
         wording_of=lambda question: import_module(f"stagesvc.stats.{question}.wording"),
         CELL_SEPARATOR=names.CELL_SEPARATOR,
         ONE_WAY_FACTOR=names.ONE_WAY_FACTOR,

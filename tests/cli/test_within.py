@@ -32,6 +32,7 @@ def test_a_budget_that_completes_only_a_look_promises_no_power(lab):
     lab.record("study", [(group, value) for group in "12" for value in (1, 9, 4, 2, 12)])
     shown = text(lab.status("study", budget=5000), show_status)
     assert "That completes look 1 of 3." in shown and "completes the study" not in shown
+    assert "gives no assured power" in text(lab.status("study", budget=1), show_status)
     assert "no assured power" in text(lab.outlook("study"), show_outlook)
 
 

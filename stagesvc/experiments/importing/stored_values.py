@@ -41,8 +41,8 @@ class StoredValues:
 
     def set_aside(self, ids: Container[int]) -> None:
         """Leave out of every comparison of values the observations that ids account for."""
-        places = (tuple(0 if id in ids else id for id in cell) for cell in self.whole.places)
-        self.whole = Source(number=0, places=tuple(tuple(filter(None, each)) for each in places))
+        places = (tuple(id for id in cell if id not in ids) for cell in self.whole.places)
+        self.whole = Source(number=0, places=tuple(places))
         blanked = (
             replace(s, places=tuple(tuple(0 if id in ids else id for id in c) for c in s.places))
             for s in self.imports

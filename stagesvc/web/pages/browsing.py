@@ -6,6 +6,7 @@ from starlette.responses import Response
 
 from stagesvc.common import checks
 from stagesvc.experiments.outputs import EXPORT_FORMATS, TABLE_FORMATS
+from stagesvc.reports import budgets
 from stagesvc.reports.templating import address
 from stagesvc.web import jobs
 from stagesvc.web.downloads import download, show_document
@@ -40,7 +41,7 @@ def _progress(visit: PageRequest) -> Response:
         status = visit.service.status(visit.name, budget=visit.whole("budget"))
     except REFUSALS as refusal:
         status, visit = visit.service.status(visit.name), visit.refused(refusal)
-    return visit.show("study/progress", status=status)
+    return visit.show("study/progress", status=status, budgets=budgets)
 
 
 def _observations(visit: PageRequest) -> Response:
