@@ -131,9 +131,10 @@ def answer_context(source: Source, answer: Answer, unit: str | None) -> dict[str
 
 def comparison_chart(comparison: Comparison, unit: str | None = None) -> Chart | None:
     """None for a method that gives no intervals."""
-    differences = as_differences(_clearest(comparison))
+    if not (differences := as_differences(_clearest(comparison))):
+        return None
     title = "Differences between the groups"
-    return decisions.pairs_chart(title, differences, unit) if differences else None
+    return decisions.pairs_chart(title, differences, unit, comparison.quantity)
 
 
 def _clearest(comparison: Comparison) -> Sequence[ComparedPair]:

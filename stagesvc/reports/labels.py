@@ -15,6 +15,7 @@ LABELS = {
     "group": "Group",
     "value": "Value",
     "test": "Test",
+    "tost": "Are they the same, within a limit?",
     "sample": "Sample",
     "details": "Details",
     "new_name": "New name",
@@ -39,6 +40,8 @@ def in_page_words(message: str) -> Markup:
 
 
 def _labelled(name: str, value: object) -> Markup:
+    if (name, value) == ("test", "tost"):  # the pages ask it as a question, and list no such test
+        return escape(f"“{LABELS['tost']}” (tost)")
     label = LABELS.get(name) or name.replace("_", " ")
     words = label if len(label) <= 2 else f"“{label}”"
     if isinstance(value, dict):

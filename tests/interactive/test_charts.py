@@ -29,6 +29,20 @@ def test_a_description_is_drawn_where_its_figures_lie():
     assert (medians, means) == ([2, 4], [3, 5])
 
 
+def test_a_comparison_names_what_it_compares():
+    comparison = stagesvc.compare("examples/dash-six.csv", method="huber-sidak")
+    (figure,) = stagesvc.figures(comparison)
+    assert figure.axes[0].get_xlabel() == "Difference of Huber locations"
+
+
+def test_letters_that_no_font_has_stay_apart_in_names_and_units(lab):
+    lab.create("study", groups=["\U00010004", "B"], n0=3, delta=0, delta_star=90, unit="\U00010005")
+    lab.record("study", [(group, n) for group in ("\U00010004", "B") for n in (1, 2, 4, 3)])
+    (axes,) = stagesvc.figures(lab.finalize("study"))[0].axes
+    assert [each.get_text() for each in axes.get_yticklabels()] == ["[10004] − B"]
+    assert axes.get_xlabel() == "Difference of means ([10005])"
+
+
 def test_a_result_without_a_chart_says_which_have_one(results):
     with pytest.raises(stagesvc.InputError, match=r"has no chart. Give a plan"):
         stagesvc.figures(results["test"])

@@ -44,6 +44,7 @@ SCENES = {
     "paste": ("/experiments/open/paste", ({"text": TYPED}, "Preview")),
     "upload": ("/experiments/paired/upload",),
     "observations": ("/experiments/paired/observations",),
+    "observations-plain": ("/experiments/open/observations",),
     "observation": ("/experiments/open/observations/1",),
     "history": ("/experiments/lots/history",),
     "finalize": ("/experiments/open/finalize",),

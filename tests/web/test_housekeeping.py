@@ -40,6 +40,12 @@ def test_deleting_needs_the_archive_and_a_confirmation_and_leaves_a_record(site,
     assert "UTC by manage" in record
 
 
+def test_an_archived_study_says_so_before_a_value_is_typed(site, client, study):
+    site.lab.archive(study)
+    for page in ("enter", "paste", "upload"):
+        assert "take it out of the archive" in visit(client, address(study, page)).text
+
+
 def test_the_list_is_searched_and_shows_verdicts(site, client, study):
     site.lab.record(study, first([19, 29, 53, 16]))
     site.lab.finalize(study)

@@ -179,6 +179,19 @@ def test_flags_become_labels_but_a_users_text_does_not():
     )
 
 
+def test_advice_to_use_tost_names_the_question_that_the_page_offers():
+    assert in_page_words("`test='tost'`") == "“Are they the same, within a limit?” (tost)"
+    assert in_page_words("`test='huber'`") == "“Test” set to huber"
+
+
+def test_a_complete_study_that_cannot_pass_is_promised_no_power(site, client, name):
+    site.lab.create(name, groups=2, within=1, n0=4, paired=True)
+    rows = [{"group": g, "value": n, "sample": f"S{n}"} for n in range(4) for g in "12"]
+    site.lab.record(name, rows)
+    shown = visit(client, address(name, "finalize")).text
+    assert "lacks its planned power" in shown and "Power now 0%" in shown
+
+
 def test_a_constant_first_stage_is_explained_on_every_page(site, client, study):
     site.lab.log(study, "Solvent 1", [95] * 15)
     for tab in ("", "enter", "report"):

@@ -69,6 +69,14 @@ def test_corrections_and_cutting_short_are_told_with_their_reasons(lab):
         assert words in text
 
 
+def test_a_study_cut_short_before_a_look_did_not_stop_on_its_estimates(lab):
+    lab.create("study", groups=2, n0=5, within=2, looks=3)
+    lab.record("study", [(group, value) for group in "12" for value in (1, 9, 4, 2, 12)])
+    lab.finalize("study", cut_short=True)
+    text = Html(lab.report("study")).text
+    assert "cut short before look 1 of 3" in text and "an estimate that prompted" not in text
+
+
 def test_odd_names_stay_text_at_a_large_offset(lab):
     lab.create("<i>", groups=ODD_NAMES, delta=0, delta_star=1, unit="<u>$")
     simulate_stages(lab, "<i>", offset=1e12)

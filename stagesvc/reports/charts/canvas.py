@@ -32,6 +32,7 @@ WARM_TINT = "#fbebdd"
 
 WIDTH = 7.2
 _NARROW_WIDTH = 3.5  # fits a phone with the letters at their own size
+_NARROW_LABEL = 32  # letters
 _PIXELS_AN_INCH = 96
 _DPI = 100
 _HEAVIEST_DRAWN_TWICE = 100_000  # bytes
@@ -188,7 +189,9 @@ def _thin_out(figure: "Figure") -> None:
     from matplotlib.ticker import MaxNLocator
 
     for axes in figure.axes:
-        axes.set_xlabel(textwrap.fill(axes.get_xlabel(), 32))
+        if len(label := axes.get_xlabel()) > _NARROW_LABEL:  # the unit gets a line of its own
+            parts = re.split(r" (?=\()", label, maxsplit=1)
+            axes.set_xlabel("\n".join(textwrap.fill(part, _NARROW_LABEL) for part in parts))
         if isinstance(locator := axes.xaxis.get_major_locator(), MaxNLocator):
             locator.set_params(nbins=4, min_n_ticks=3)
 

@@ -79,7 +79,9 @@ def spread_chart(decision: Decision, unit: str | None) -> Chart:
     return Chart(title, " ".join([f"{title}.", *sentences]), rows_height(len(effects), 0.7), draw)
 
 
-def pairs_chart(title: str, pairs: Sequence[Difference], unit: str | None) -> Chart:
+def pairs_chart(
+    title: str, pairs: Sequence[Difference], unit: str | None, quantity: str = "mean"
+) -> Chart:
     scale = Scale.of([0, *(end for pair in pairs for end in pair.interval)])
     names = list(dict.fromkeys(name for pair in pairs for name in (pair.a, pair.b)))
     short = dict(zip(names, short_names(names, 18), strict=True))
@@ -95,7 +97,7 @@ def pairs_chart(title: str, pairs: Sequence[Difference], unit: str | None) -> Ch
             }
             draw_intervals(axes, rows, scale, mark)
         name_rows(axes, [f"{short[pair.a]} − {short[pair.b]}" for pair in pairs])
-        axes.set_xlabel(scale.label("Difference of means", unit))
+        axes.set_xlabel(scale.label(f"Difference of {quantity}s", unit))
         add_legend(axes)
 
     differing = listing([f"{pair.a} and {pair.b}" for pair in pairs if pair.different], 4)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from stagesvc.common.names import counted
 from stagesvc.common.number_formatting import percent
-from stagesvc.reports.charts.canvas import BLUE, COOL_TINT, INK, MUTED, VERMILION, Chart
+from stagesvc.reports.charts.canvas import BLUE, COOL_TINT, INK, MUTED, VERMILION, Chart, is_narrow
 from stagesvc.reports.charts.parts import (
     Mark,
     Scale,
@@ -82,9 +82,10 @@ def power_chart(plan: WithinPlan, unit: str | None = None) -> Chart:
         axes.plot(list(map(place, differences)), powers, color=BLUE, lw=2.2, clip_on=False)
         axes.axvline(limit, color=BLUE, lw=1.2, ls="--")
         axes.axvspan(start, assumed, color=COOL_TINT, lw=0, zorder=0, label="Assumed")
+        at_most = "≤ " if is_narrow(canvas) else "at most "  # clear of the curve
         for at, chance, words, side, offset in (
             (assumed, plan.power, percent(plan.power), "left", (8, 3)),
-            (limit, plan.alpha, f"at most {percent(plan.alpha)}", "right", (-6, 10)),
+            (limit, plan.alpha, at_most + percent(plan.alpha), "right", (-6, 10)),
         ):
             axes.plot(at, chance, "o", color=INK, ms=5.5, clip_on=False)
             axes.annotate(
