@@ -9,6 +9,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import IO
 
@@ -57,10 +58,18 @@ class Programs:
         words = {"group": group, "sample": sample}
         command = [_PLACEHOLDER.sub(lambda m: words[m[1]], each) for each in self._commands[group]]
         # Files, not pipes: they take any amount, and a child left behind cannot hold them open.
-        with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
+        with (
+            tempfile.TemporaryFile() as output,
+            tempfile.TemporaryFile() as errors,
+            ThreadPoolExecutor(1) as thread,
+        ):
             try:
-                seconds = self._execute(command, output, errors)
+                # On this thread, Ctrl-C could come between starting a program and noting it.
+                seconds = thread.submit(self._execute, command, output, errors).result()
                 return seconds if self._timed else self._value(group, _tail(output))
+            except KeyboardInterrupt:
+                self.stop()
+                raise
             except ProgramError as error:
                 raise ProgramError(
                     f"The command for {quoted(group)}, {quoted(shlex.join(command), 200)}, "

@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 
 import pytest
@@ -182,3 +183,21 @@ def test_log_reads_standard_input_whole_or_not_at_all(run, tmp_path, encoding):
         )
     with connect(tmp_path / "lab.db") as lab:
         assert [each.value for each in lab.observations("study").observations] == [1.5, -2, 30]
+
+
+def test_an_interruption_while_a_program_starts_does_not_leave_it_running(monkeypatch):
+    start, started = subprocess.Popen, []
+
+    def start_and_interrupt(*arguments, **keywords):
+        started.append(start(*arguments, **keywords))
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        return started[0]
+
+    monkeypatch.setattr(subprocess, "Popen", start_and_interrupt)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            Programs({"A": ["sleep", "20"]}, True, None).measure("A", "1")
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert started[0].wait() == -signal.SIGKILL
