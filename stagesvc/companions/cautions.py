@@ -1,7 +1,7 @@
 """Warnings that a method is unsafe for the data at hand. A method's table entry lists its own."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
 from stagesvc.companions.diagnostics import NOTABLE_SD_RATIO, Diagnosis
 from stagesvc.companions.groups import Groups
@@ -17,11 +17,6 @@ _ENOUGH_VALUES = 5
 _ENOUGH_FOR_SKEWED_MEANS = 100
 _ENOUGH_FOR_SKEWED_WEIGHTS = 20
 OTHER_QUESTION = "compares typical values, not means"
-
-
-def warnings_for(groups: Groups, cautions: Iterable[Caution]) -> tuple[str, ...]:
-    diagnosis = Diagnosis(groups)
-    return tuple(filter(None, (caution(diagnosis) for caution in cautions)))
 
 
 def unequal_variances(instead: str, tolerant: str | None = None) -> Caution:

@@ -4,11 +4,11 @@ import math
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from stagesvc.companions.groups import Groups, between_squares
 from stagesvc.companions.laws.tails import f_tail
 from stagesvc.companions.tests.outcome import Significance, f_significance
+from stagesvc.numerics.arrays import Flags
 from stagesvc.stats.diagnostics.outliers import FALSE_ALARMS_A_SAMPLE, Suspect, find_suspects
 
 LEVEL = 0.05
@@ -37,7 +37,7 @@ class Diagnosis:
         ]
 
     @cached_property
-    def has_suspects(self) -> NDArray[np.bool_]:
+    def has_suspects(self) -> Flags:
         return np.array([bool(found) for found in self.suspects])
 
     @cached_property

@@ -11,14 +11,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from stagesvc.common import limits
-from stagesvc.common.names import listing, quoted
+from stagesvc.common.names import named_groups
 from stagesvc.companions.results import GroupEstimate
-from stagesvc.companions.samples import Indices
 from stagesvc.errors import InputError, LimitError
-from stagesvc.numerics.arrays import Floats
+from stagesvc.numerics.arrays import Flags, Floats, Indices
 
 MAD_TO_SD = 1.4826
 _LARGEST_EXACT_POWER_OF_TEN = 22
@@ -129,10 +128,8 @@ class Groups:
             for name, size, value in zip(self.names, self.sizes, values, strict=True)
         )
 
-    def named(self, chosen: NDArray[np.bool_]) -> str:
-        """ "group 'a'" or "groups 'a' and 'b'"."""
-        names = [quoted(self.names[index]) for index in np.flatnonzero(chosen)]
-        return f"group{'s' if len(names) > 1 else ''} {listing(names)}"
+    def named(self, chosen: Flags) -> str:
+        return named_groups([self.names[index] for index in np.flatnonzero(chosen)])
 
     def require_comparable(self) -> None:
         if self.raw.min() == self.raw.max():

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from stagesvc.common import checks, limits
-from stagesvc.common.checks import fresh_seed
 from stagesvc.common.names import listing
 from stagesvc.common.progress import Progress
 from stagesvc.common.settings import Setting, declared, mention
-from stagesvc.companions import cautions, options
+from stagesvc.companions import options
 from stagesvc.companions.cautions import Caution
+from stagesvc.companions.diagnostics import Diagnosis
 from stagesvc.companions.groups import Groups, checked_arithmetic
 from stagesvc.companions.samples import Data, check_samples, missing_warnings
 from stagesvc.errors import InputError, LimitError
-from stagesvc.stats.design import DEFAULT_ALPHA
+from stagesvc.stats.design import DEFAULT_ALPHA, check_switch
 
 _Outcome = TypeVar("_Outcome")
 _Name = TypeVar("_Name", bound=str)
@@ -56,11 +56,7 @@ class Method(Generic[_Outcome]):
 def _checked(option: str, value: object, setting: Setting) -> Any:
     if setting.choices:
         return checks.choice(value, option, setting.choices)
-    if setting.types != (bool,):
-        return _NUMBER_CHECKS[option](value, option)
-    if not isinstance(value, bool):
-        raise InputError(f"{mention(option)} must be true or false.", field=option)
-    return value
+    return _NUMBER_CHECKS.get(option, check_switch)(value, option)
 
 
 def _trim(value: object, field: str) -> float:
@@ -120,7 +116,8 @@ class Family(Generic[_Name, _Outcome]):
             groups.require_comparable()
             outcome = method.run(groups, settings)
             risks = method.huber_cautions if settings.huber else method.cautions
-            unsafe = cautions.warnings_for(groups, risks)
+            diagnosis = Diagnosis(groups)
+            unsafe = tuple(filter(None, (caution(diagnosis) for caution in risks)))
         return Applied(
             name=name,
             title=method.title + (" with Huber's estimates" if settings.huber else ""),
@@ -147,4 +144,4 @@ class Family(Generic[_Name, _Outcome]):
                     field=option,
                 )
         checked = {each: _checked(each, value, known[each]) for each, value in given.items()}
-        return name, Settings(progress=progress, **{"seed": fresh_seed(), **checked})
+        return name, Settings(progress=progress, **{"seed": checks.fresh_seed(), **checked})

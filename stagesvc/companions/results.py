@@ -170,15 +170,9 @@ class Comparison(Result):
 
 
 @dataclass(frozen=True, kw_only=True)
-class AnomGroup:
+class AnomGroup(GroupEstimate):
     """A group against its decision lines."""
 
-    name: str
-    """The group's name."""
-    count: int
-    """Its number of values."""
-    value: float
-    """What the method compares; the result's `quantity` names it."""
     lower: float
     """The lower decision line."""
     upper: float

@@ -13,7 +13,6 @@ from stagesvc.common.names import clean_name, counted, listing, quoted
 from stagesvc.errors import InputError, LimitError
 from stagesvc.numerics.arrays import Floats
 
-Indices = NDArray[np.intp]
 Data = Mapping[str, Sequence[float | None] | NDArray[np.number]]
 
 

@@ -80,16 +80,7 @@ def _difference_point(tail: Callable[[float], float], groups: int, df: int, alph
     """A difference is wider than one variable, and needs one of its two to go half the way."""
     low = -float(special.stdtrit(df, alpha / 2))
     high = -2.01 * float(special.stdtrit(df, alpha / (2 * groups)))
-    return _point(tail, alpha, low, high, rtol=1e-10)
-
-
-def _point(
-    tail: Callable[[float], float], alpha: float, low: float, high: float, *, rtol: float
-) -> float:
-    def excess(x: float) -> float:
-        return math.log(max(tail(x), _NEGLIGIBLE) / alpha)
-
-    return float(find_root(excess, low, high, rtol=rtol))
+    return find_root(lambda x: math.log(max(tail(x), _NEGLIGIBLE) / alpha), low, high, rtol=1e-10)
 
 
 def _any_of(count: int, chance: Floats) -> Floats:

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from stagesvc.numerics.arrays import Complexes, Flags, Floats
+from stagesvc.numerics.arrays import Complexes, Floats
 from stagesvc.numerics.roots import find_root
 
 _RULE_ERROR = 1e-10
@@ -50,11 +50,9 @@ class Mixture:
         """Without the variances that add less than `least` to a transform at this |s| or more."""
         kept = self.weights > least * np.sqrt(1 + 2 * frequency * self.variances)
         kept[np.argmax(self.weights)] = True
-        return Mixture(self.variances[kept], self.weights[kept] / (1 - self._lost(kept, frequency)))
-
-    def _lost(self, kept: Flags, frequency: float) -> float:
-        """The dropped weight that the transform would have felt, and so must be made good."""
-        return float(self.weights[~kept] @ (1 + 2 * frequency * self.variances[~kept]) ** -0.5)
+        # The dropped weight that the transform would have felt must be made good.
+        lost = float(self.weights[~kept] @ (1 + 2 * frequency * self.variances[~kept]) ** -0.5)
+        return Mixture(self.variances[kept], self.weights[kept] / (1 - lost))
 
 
 @lru_cache(maxsize=64)

@@ -18,7 +18,7 @@ from stagesvc.common.names import (
     fold,
     quoted,
 )
-from stagesvc.common.settings import Setting
+from stagesvc.common.settings import Setting, mention
 from stagesvc.errors import InputError, LimitError
 from stagesvc.stats.layout import Factor, Layout, refuse_ambiguous_cells
 
@@ -85,6 +85,12 @@ class ControlSettings(TypedDict, total=False):
 
 def check_n0(value: object) -> int:
     return checks.whole(value, "n0", limits.MIN_N0, limits.MAX_N0)
+
+
+def check_switch(value: object, field: str) -> bool:
+    if not isinstance(value, bool | None):
+        raise InputError(f"{mention(field)} is true or false, not {quoted(value)}.", field=field)
+    return bool(value)
 
 
 def check_layout(groups: object, factors: object) -> Layout:

@@ -24,6 +24,10 @@ Samples = Sequence[Sequence[float]]
 """Each cell's valid values in recorded order; if paired, those of the complete samples, in step."""
 
 
+def verdict_of(is_equivalent: bool, is_different: bool) -> Verdict:
+    return "different" if is_different else "equivalent" if is_equivalent else "inconclusive"
+
+
 class AnyPlan(OfAQuestion, Result):
     """What the plan of every question has. Each question's is a dataclass with more."""
 

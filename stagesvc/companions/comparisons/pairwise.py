@@ -5,15 +5,14 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from stagesvc.companions.groups import Fit, Groups
 from stagesvc.companions.laws.studentized import largest_pair
 from stagesvc.companions.laws.tails import sidak, t_point, t_tail
 from stagesvc.companions.methods import Settings
-from stagesvc.companions.samples import Indices
 from stagesvc.companions.tests import normal_theory, robust
-from stagesvc.numerics.arrays import Floats
+from stagesvc.numerics.arrays import Flags, Floats, Indices
 
 OTHER_METHODS = ("`method='tukey-kramer'`", "`method='games-howell'`")
 # A pair is nearly balanced when its ratios of sizes and of squared errors are within one of these.
@@ -132,5 +131,5 @@ def _unpooled(groups: Groups, settings: Settings, law: FamilyLaw) -> PairOutcome
     return PairOutcome(groups.offsets, "mean", law.tail(t, df), half_widths)
 
 
-def _within(pairs: Floats | Indices, ratio: float) -> NDArray[np.bool_]:
+def _within(pairs: Floats | Indices, ratio: float) -> Flags:
     return np.asarray(pairs.max(axis=0) / ratio <= pairs.min(axis=0) * (1 + 1e-12))

@@ -16,11 +16,10 @@ from stagesvc.companions.groups import Fit, Groups, between_squares
 from stagesvc.companions.laws.studentized import largest_pair
 from stagesvc.companions.laws.tails import f_tail, sidak
 from stagesvc.companions.methods import Settings
-from stagesvc.companions.samples import Indices
 from stagesvc.companions.tests import robust
 from stagesvc.companions.tests.james import JamesSeries
 from stagesvc.errors import LimitError
-from stagesvc.numerics.arrays import Floats
+from stagesvc.numerics.arrays import Floats, Indices
 
 MOST_GROUPS_FOR_ALL_SUBSETS = 16
 

@@ -11,10 +11,9 @@ from numpy.typing import NDArray
 from stagesvc.companions.groups import Groups
 from stagesvc.companions.methods import Settings
 from stagesvc.companions.options import DEFAULT_DRAWS
-from stagesvc.companions.samples import Indices
 from stagesvc.companions.tests.outcome import Sampling, Significance
 from stagesvc.errors import LimitError
-from stagesvc.numerics.arrays import Floats
+from stagesvc.numerics.arrays import Floats, Indices
 
 TIE = 1e-9
 """Standardized statistics this close, relatively, are equal but for rounding."""

@@ -18,10 +18,6 @@ def f_tail(f: ArrayLike, df1: float, df2: ArrayLike) -> Floats:
     return np.asarray(special.fdtrc(df1, np.asarray(df2, float), np.asarray(f, float)))
 
 
-def f_point(alpha: float, df1: float, df2: float) -> float:
-    return float(special.fdtri(df1, df2, 1 - alpha))
-
-
 def t_tail(t: ArrayLike, df: ArrayLike) -> Floats:
     """Two-sided."""
     return f_tail(np.square(t), 1, df)

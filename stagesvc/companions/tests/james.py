@@ -4,9 +4,8 @@ import numpy as np
 from scipy import special
 
 from stagesvc.companions.laws.tails import SMALLEST_P
-from stagesvc.companions.samples import Indices
 from stagesvc.numerics.array_roots import find_zeros
-from stagesvc.numerics.arrays import Floats
+from stagesvc.numerics.arrays import Floats, Indices
 
 
 def weight_noise(weights: Floats, dfs: Indices) -> Floats:

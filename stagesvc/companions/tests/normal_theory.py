@@ -4,10 +4,9 @@ import numpy as np
 
 from stagesvc.companions.groups import Fit, Groups, between_squares
 from stagesvc.companions.methods import Settings
-from stagesvc.companions.samples import Indices
 from stagesvc.companions.tests.james import JamesSeries, weight_noise
 from stagesvc.companions.tests.outcome import Outcome, Significance, f_significance
-from stagesvc.numerics.arrays import Floats
+from stagesvc.numerics.arrays import Floats, Indices
 
 OTHER_TESTS = ("`test='anova'`", "`test='brown-forsythe'`")
 

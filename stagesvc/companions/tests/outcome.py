@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from scipy import special
 
-from stagesvc.companions.laws.tails import f_point, f_tail
+from stagesvc.companions.laws.tails import f_tail
 from stagesvc.numerics.arrays import Floats
 
 
@@ -44,7 +44,7 @@ def f_significance(statistic: float, df1: float, df2: float, alpha: float) -> Si
         statistic=statistic,
         df=(df1, df2),
         p_value=float(f_tail(statistic, df1, df2)),
-        critical_value=f_point(alpha, df1, df2),
+        critical_value=float(special.fdtri(df1, df2, 1 - alpha)),
     )
 
 

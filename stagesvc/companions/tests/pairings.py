@@ -45,15 +45,14 @@ def scramble_relabel(groups: Groups, settings: Settings) -> Outcome:
     ratio = _grouping_ratio(len(samples[small]), len(samples[large]), settings)
     x, y = samples[small], samples[large] / ratio
     tolerance = TIE * float(groups.values.std())
+    sampling = enumerated(2.0 ** (1 - len(x)), settings.alpha)
     if len(y) <= _MOST_FOR_EXACT:
         tails = _exact_tails(x, y, ratio, tolerance)
-        sampling = enumerated(2.0 ** (1 - len(x)), settings.alpha)
     else:
         draws = draws_for(groups.total, settings)
         tails = _sampled_tails(x, y, ratio, tolerance, draws, settings)
-        sampling = sampled(min(tails), 2, draws, settings.seed, settings.alpha)
-        if (least := enumerated(2.0 ** (1 - len(x)), settings.alpha)).warnings:
-            sampling = replace(sampling, warnings=least.warnings)
+        drawn = sampled(min(tails), 2, draws, settings.seed, settings.alpha)
+        sampling = replace(drawn, warnings=sampling.warnings or drawn.warnings)
     lower, upper = tails if large == 1 else tails[::-1]
     details: dict[str, float | str] = {"p_lower": lower, "p_upper": upper}
     if len(x) < len(y):

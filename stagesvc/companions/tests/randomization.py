@@ -5,12 +5,11 @@ import numpy as np
 from stagesvc.companions.groups import Groups, between_squares
 from stagesvc.companions.laws.rearrange import Deals, rearrange
 from stagesvc.companions.methods import Settings
-from stagesvc.companions.samples import Indices
 from stagesvc.companions.tests.normal_theory import OTHER_TESTS, welch_statistic
 from stagesvc.companions.tests.outcome import Outcome
 from stagesvc.errors import InputError
 from stagesvc.numerics.array_roots import find_zeros
-from stagesvc.numerics.arrays import Floats
+from stagesvc.numerics.arrays import Floats, Indices
 
 # With ties a deal can make a group constant. This share of the least observed variance stands in.
 _VARIANCE_FLOOR = 1e-12

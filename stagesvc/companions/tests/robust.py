@@ -7,12 +7,11 @@ import numpy as np
 from stagesvc.companions.diagnostics import Diagnosis
 from stagesvc.companions.groups import Fit, Groups, mad_scale
 from stagesvc.companions.methods import Settings
-from stagesvc.companions.samples import Indices
 from stagesvc.companions.tests.normal_theory import pooled_f
 from stagesvc.companions.tests.outcome import Outcome
 from stagesvc.errors import InputError
 from stagesvc.numerics.array_roots import find_zeros
-from stagesvc.numerics.arrays import Floats
+from stagesvc.numerics.arrays import Floats, Indices
 from stagesvc.numerics.roots import find_root
 
 HUBER_BEND = 1.345

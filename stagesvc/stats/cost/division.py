@@ -3,11 +3,25 @@
 Groups lie along the last axis; any axes before it, such as simulated runs, are carried through.
 """
 
+from collections.abc import Iterable, Sequence
+
 import numpy as np
 
+from stagesvc.common.names import counted
 from stagesvc.numerics.arrays import Floats
+from stagesvc.stats.forecasts import Share
 
 _HALVINGS = 64  # of the logarithm's range: enough to reach neighbouring floating-point numbers
+
+
+def shares(names: Sequence[str], additional: Iterable[float]) -> tuple[Share, ...]:
+    pairs = zip(names, additional, strict=True)
+    return tuple(Share(name=name, additional=int(each)) for name, each in pairs)
+
+
+def on_unspent(spare: int) -> tuple[str, ...]:
+    left = f"{counted(spare, 'observation')} of this budget"
+    return (f"The study is complete with {left} unspent.",) if spare else ()
 
 
 def share_out(counts: Floats, variances: Floats, most: Floats, budget: int | Floats) -> Floats:

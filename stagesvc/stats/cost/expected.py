@@ -8,7 +8,6 @@ from typing import TypeVar
 import numpy as np
 
 from stagesvc.common import checks, limits
-from stagesvc.common.names import quoted
 from stagesvc.common.progress import Progress, silent
 from stagesvc.common.settings import mention
 from stagesvc.errors import InputError, LimitError
@@ -18,6 +17,7 @@ from stagesvc.stats.cost.costing import Costing
 from stagesvc.stats.cost.first_stage import first_stage_options
 from stagesvc.stats.cost.guesses import Guess, check_guess, positive_per_group
 from stagesvc.stats.cost.size_law import demands
+from stagesvc.stats.design import check_switch
 from stagesvc.stats.forecasts import Cost, Expected
 from stagesvc.stats.question import AnyPlan, Request
 
@@ -32,7 +32,7 @@ def with_costs(
     progress: Progress = silent,
 ) -> _Plan:
     """The plan with `expected` filled in. Without `cost`, a budget is in observations."""
-    wants_best_n0 = _check_switch(request.get("best_n0"))
+    wants_best_n0 = check_switch(request.get("best_n0"), "best_n0")
     given_cost, given_budget = request.get("cost"), request.get("budget")
     if (guess := check_guess(plan, request)) is None:
         if given_cost is None and given_budget is None and not wants_best_n0:
@@ -60,12 +60,6 @@ def with_costs(
         expected = replace(expected, best_n0=best, n0_options=options)
         warnings += costing.on_first_stages()
     return replace(plan, expected=expected, warnings=(*plan.warnings, *warnings))
-
-
-def _check_switch(value: object) -> bool:
-    if not isinstance(value, bool | None):
-        raise InputError(f"`best_n0` is true or false, not {quoted(value)}.", field="best_n0")
-    return bool(value)
 
 
 def _expected(costing: Costing, guess: Guess, costs: Floats | None) -> Expected:

@@ -6,18 +6,17 @@ from dataclasses import dataclass
 from typing import Any, get_args
 
 import numpy as np
-from numpy.typing import NDArray
 
 from stagesvc.common import checks, limits
 from stagesvc.common.progress import Progress
-from stagesvc.common.settings import mention
+from stagesvc.common.settings import mention, only
 from stagesvc.errors import InputError, LimitError
-from stagesvc.numerics.arrays import Floats
+from stagesvc.numerics.arrays import Flags, Floats
 from stagesvc.stats.cost.expected import refuse_vast_sizes, size_warnings
 from stagesvc.stats.cost.guesses import Guess, check_guess, per_group, positive_per_group
 from stagesvc.stats.design import DEFAULT_SEED, MIN_RUNS
 from stagesvc.stats.forecasts import Errors, Rate, Simulation, SimulationKeywords
-from stagesvc.stats.question import AnyPlan
+from stagesvc.stats.question import AnyPlan, Request
 
 DEFAULT_STUDIES = 10_000
 MAX_STUDIES = 1_000_000
@@ -44,10 +43,9 @@ class Truth:
         return np.random.default_rng([self.seed, 2000])
 
 
-def check_truth(plan: AnyPlan, keywords: SimulationKeywords, margin: str, least: int) -> Truth:
+def check_truth(plan: AnyPlan, request: Request, margin: str, least: int) -> Truth:
     """`margin` is the setting to name in advice, and `least` the smallest size of a group."""
-    checks.keywords(keywords, SimulationKeywords.__annotations__)
-    given: dict[str, object] = {key: value for key, value in keywords.items() if value is not None}
+    given = dict(only(SimulationKeywords, request))
     guess = check_guess(plan, given)
     if "means" not in given or guess is None:
         key = "means" if "means" not in given else "cv" if plan.on_log_scale else "sd"
@@ -108,7 +106,7 @@ def blocks(runs: int, numbers_a_run: int, progress: Progress) -> Iterator[slice]
         yield slice(start, min(start + block, runs))
 
 
-def rate(happened: NDArray[np.bool_]) -> Rate:
+def rate(happened: Flags) -> Rate:
     share = float(happened.mean())
     return Rate(rate=share, se=math.sqrt(share * (1 - share) / len(happened)))
 
@@ -120,7 +118,7 @@ def summarise(
     *,
     totals: Floats,
     mean_sizes: Floats,
-    is_cut_short: NDArray[np.bool_],
+    is_cut_short: Flags,
     **verdicts: Any,
 ) -> Simulation:
     median, p90 = map(int, np.quantile(totals, [0.5, 0.9], method="inverted_cdf"))

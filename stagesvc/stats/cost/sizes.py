@@ -19,11 +19,6 @@ def forecast_runs(numbers_a_run: int) -> int:
     return min(max(_NUMBERS_DRAWN // numbers_a_run, _FEWEST_RUNS), _MOST_RUNS)
 
 
-def forecast_rng() -> np.random.Generator:
-    """Always the same, so that a plan's forecast is too."""
-    return np.random.default_rng(1945)
-
-
 class DrawnTotals:
     """The law of a total, as simulated studies give it."""
 
@@ -84,7 +79,8 @@ class Sizes:
         if self.shared_variances is not None:
             return self.shared_variances[:, None]
         sds, df = self.guess.sds, self.n0 - 1
-        return sds**2 * forecast_rng().chisquare(df, (forecast_runs(len(sds)), len(sds))) / df
+        rng = np.random.default_rng(1945)  # always the same, so that a plan's forecast is too
+        return sds**2 * rng.chisquare(df, (forecast_runs(len(sds)), len(sds))) / df
 
     def _in_doubt(self, costs: Floats) -> Floats:
         return self._variances * self.guess.doubt(costs, len(self._variances))

@@ -7,12 +7,11 @@ import numpy as np
 from stagesvc.common import checks, limits
 from stagesvc.common.names import counted, listing, quoted
 from stagesvc.errors import ConflictError, InputError
-from stagesvc.numerics.arrays import Floats
-from stagesvc.stats.cost.division import share_out
-from stagesvc.stats.forecasts import Allocation, EffectPower, Share
+from stagesvc.stats.cost.division import on_unspent, share_out, shares
+from stagesvc.stats.forecasts import Allocation
 from stagesvc.stats.sizes import required_size
 from stagesvc.stats.spread.deciding.weights import cut_short_n0, single_stage_z
-from stagesvc.stats.spread.planning import effects_at
+from stagesvc.stats.spread.planning import effects_at, powers_of
 from stagesvc.stats.spread.results import Plan
 
 
@@ -28,7 +27,15 @@ def allocate(
         for count, variance in zip(counts, variances, strict=True)
     ]
     if sum(lacking) <= budget:
-        return _completion(plan, lacking, budget)
+        return Allocation(
+            budget=budget,
+            groups=shares(names, lacking),
+            completes=True,
+            n0=plan.n0,
+            z=plan.z,
+            effects=powers_of(plan.effects),
+            warnings=on_unspent(budget - sum(lacking)),
+        )
 
     on_hand, scatter = np.array(counts, float), np.array(variances, float)
     most = on_hand + [min(each, budget) for each in lacking]
@@ -44,11 +51,11 @@ def allocate(
     n0, z = int(cut_short_n0(sizes, plan.n0)), float(single_stage_z(scatter, sizes))
     return Allocation(
         budget=budget,
-        groups=_shares(names, sizes - on_hand),
+        groups=shares(names, sizes - on_hand),
         completes=False,
         n0=n0,
         z=z,
-        effects=tuple(EffectPower(name=e.name, power=e.power) for e in effects_at(plan, n0, z)),
+        effects=powers_of(effects_at(plan, n0, z)),
         warnings=warnings,
     )
 
@@ -70,20 +77,6 @@ def _check_stage_one(
         )
 
 
-def _completion(plan: Plan, lacking: list[int], budget: int) -> Allocation:
-    spare = budget - sum(lacking)
-    unspent = f"The study is complete with {counted(spare, 'observation')} of this budget unspent."
-    return Allocation(
-        budget=budget,
-        groups=_shares(plan.layout.cells, lacking),
-        completes=True,
-        n0=plan.n0,
-        z=plan.z,
-        effects=tuple(EffectPower(name=e.name, power=e.power) for e in plan.effects),
-        warnings=(unspent,) if spare else (),
-    )
-
-
 def _shorter_first_stage(n0: int, urgent: int) -> str:
     if n0 == limits.MIN_N0:
         raise InputError(
@@ -95,10 +88,4 @@ def _shorter_first_stage(n0: int, urgent: int) -> str:
         f"With fewer than {counted(urgent, 'more observation')}, some group stays at {n0:,} "
         f"values, so a decision would take the first {n0 - 1:,} of every group as its first stage. "
         "That changes the variances, so the power given here is approximate."
-    )
-
-
-def _shares(names: Sequence[str], additional: Floats | list[int]) -> tuple[Share, ...]:
-    return tuple(
-        Share(name=name, additional=int(each)) for name, each in zip(names, additional, strict=True)
     )

@@ -21,14 +21,9 @@ _CUT_SHORT = (
 def on_procedure(
     request: Plan | Design, stages: Stages, effects: Sequence[EffectPlan]
 ) -> list[str]:
-    is_factorial = request.layout.is_factorial
     notes = _on_single_stage(request, stages, effects) if stages.procedure != "two_stage" else []
     remedy = "A real difference is more easily missed, and a verdict can be 'inconclusive'."
-    return [
-        *notes,
-        *level_warnings(effects, request.alpha, is_factorial),
-        *power_warnings(effects, request.power, is_factorial, remedy),
-    ]
+    return notes + on_error_rates(request, effects, remedy)
 
 
 def on_results(layout: Layout, decision: Decision) -> list[str]:
@@ -110,7 +105,9 @@ _SOURCES: dict[CriticalSource, str] = {
 }
 
 
-def level_warnings(effects: Sequence[EffectPlan], alpha: float, is_factorial: bool) -> list[str]:
+def on_error_rates(request: Plan | Design, effects: Sequence[EffectPlan], remedy: str) -> list[str]:
+    """Where the tests miss the level or the power asked for. `remedy` is for the power."""
+    alpha, power, is_factorial = request.alpha, request.power, request.layout.is_factorial
     warnings = []
     if liberal := [effect for effect in effects if effect.level > alpha + ACCURACY]:
         worst = max(liberal, key=lambda effect: effect.level)
@@ -125,20 +122,13 @@ def level_warnings(effects: Sequence[EffectPlan], alpha: float, is_factorial: bo
             f"The simulated critical value{about(rough, is_factorial)} is rough: its level of "
             f"{100 * alpha:g}% has a standard error of {100 * se:.2g}%. More `runs` reduce that."
         )
+    if weak := [effect for effect in effects if effect.power < power - ACCURACY]:
+        least = min(effect.power for effect in weak)
+        warnings.append(
+            f"The power{about(weak, is_factorial)} is {'as low as ' if len(weak) > 1 else ''}"
+            f"{_percent(least, power)}, below the {100 * power:g}% asked for. {remedy}"
+        )
     return warnings
-
-
-def power_warnings(
-    effects: Sequence[EffectPlan], power: float, is_factorial: bool, remedy: str
-) -> list[str]:
-    weak = [effect for effect in effects if effect.power < power - ACCURACY]
-    if not weak:
-        return []
-    least = min(effect.power for effect in weak)
-    return [
-        f"The power{about(weak, is_factorial)} is {'as low as ' if len(weak) > 1 else ''}"
-        f"{_percent(least, power)}, below the {100 * power:g}% asked for. {remedy}"
-    ]
 
 
 def accuracy_warnings(errors: Mapping[str, float]) -> list[str]:

@@ -12,9 +12,8 @@ from stagesvc.stats.cost.costing import Affordable, Costing
 from stagesvc.stats.cost.guesses import Guess
 from stagesvc.stats.cost.sizes import Sizes
 from stagesvc.stats.spread.cautions import about
-from stagesvc.stats.spread.criteria import Criteria, margin_of, untabulated
+from stagesvc.stats.spread.criteria import Criteria
 from stagesvc.stats.spread.design import Design
-from stagesvc.stats.spread.law.effect_laws import source_of
 from stagesvc.stats.spread.planning import make_plan
 from stagesvc.stats.spread.results import EffectPlan, Plan
 
@@ -62,11 +61,9 @@ class SpreadCosting(Costing):
 
 
 def _detectable_spread(plan: Plan, criteria: Criteria, effect: EffectPlan, z: float) -> float:
-    laws = criteria.laws
-    source = source_of(plan.layout, effect.name, untabulated(plan.method))
-    radius = criteria.claim(margin_of(effect), z).radius
-    shift = laws.claimed(effect.name, source).alternative.shift(radius, plan.power)
-    return max(shift / laws.shift(1, z), math.nextafter(effect.delta, math.inf))
+    radius = criteria.claim(effect, z).radius
+    shift = criteria.hypotheses(effect).alternative.shift(radius, plan.power)
+    return max(shift / criteria.laws.shift(1, z), math.nextafter(effect.delta, math.inf))
 
 
 def _other_effects_warnings(
@@ -75,7 +72,7 @@ def _other_effects_warnings(
     weak = [
         effect
         for effect in plan.effects
-        if effect is not leading and criteria.claim(margin_of(effect), z).power.above < plan.power
+        if effect is not leading and criteria.claim(effect, z).power.above < plan.power
     ]
     if not weak:
         return []

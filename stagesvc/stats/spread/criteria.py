@@ -9,7 +9,7 @@ from stagesvc.stats.design import TableRow
 from stagesvc.stats.spread.design import CriticalSource, Margin
 from stagesvc.stats.spread.law.draws import Draws
 from stagesvc.stats.spread.law.effect_laws import EffectLaws, Form, form_of, source_of
-from stagesvc.stats.spread.law.hypotheses import Outcome
+from stagesvc.stats.spread.law.hypotheses import Hypotheses, Outcome
 from stagesvc.stats.spread.law.interface import ACCURACY
 from stagesvc.stats.spread.results import EffectPlan, Plan
 
@@ -30,27 +30,30 @@ class Criteria:
         """For a z and n₀ other than the plan's, which no table has."""
         return cls(laws_for(plan, n0), untabulated(plan.method), plan.alpha)
 
+    def hypotheses(self, margin: Margin) -> Hypotheses:
+        """Under the law that the effect's source goes by."""
+        return self.laws.claimed(margin.name, self._source(margin))
+
     def urgency(self, margin: Margin, power: float) -> tuple[bool, float]:
         """An order to solve in: by a rough z, but slow laws last, in case they need no solving."""
-        hypotheses = self.laws.claimed(margin.effect, self._source(margin))
-        far = hypotheses.rough_shift(margin.delta / margin.delta_star, self._alpha, power)
-        is_slow = self.laws.is_slow(margin.effect, self._source(margin))
+        ratio = margin.delta / margin.delta_star
+        far = self.hypotheses(margin).rough_shift(ratio, self._alpha, power)
+        is_slow = self.laws.is_slow(margin.name, self._source(margin))
         return is_slow, self.laws.shift(margin.delta_star, 1) / far
 
     def solve_z(self, margin: Margin, power: float) -> float:
         """The largest z at which the effect's source claims this power."""
-        source = self._source(margin)
-        hypotheses = self.laws.claimed(margin.effect, source)
-        far, outcome = hypotheses.reach_power(margin.delta / margin.delta_star, self._alpha, power)
+        ratio = margin.delta / margin.delta_star
+        far, outcome = self.hypotheses(margin).reach_power(ratio, self._alpha, power)
         miss = max(abs(outcome.power.above - power), abs(outcome.level.above - self._alpha))
         if miss > ACCURACY + outcome.power.error + (outcome.power.se or 0) or miss > 0.01:
             remedy = (
                 "Set `power` further above `alpha`, or ask for more `runs`."
-                if source == "simulate" and outcome.power.above > power
+                if self._source(margin) == "simulate" and outcome.power.above > power
                 else "Set `delta` and `delta_star` further apart, or use a larger `n0`."
             )
             raise AccuracyError(
-                f"No z could be found that gives {quoted(margin.effect)} this power accurately. "
+                f"No z could be found that gives {quoted(margin.name)} this power accurately. "
                 + remedy
             )
         z = (self.laws.shift(margin.delta_star, 1) / far) ** 2
@@ -63,13 +66,13 @@ class Criteria:
         """The critical radius, with the level and power that its source claims."""
         key = self._key(margin, z)
         if key not in self._outcomes:
-            hypotheses = self.laws.claimed(margin.effect, self._source(margin))
-            self._outcomes[key] = hypotheses.at_level(*self._shifts(margin, z), self._alpha)
+            near, far = self._shifts(margin, z)
+            self._outcomes[key] = self.hypotheses(margin).at_level(near, far, self._alpha)
         return self._outcomes[key]
 
     def effect(self, margin: Margin, z: float) -> EffectPlan:
         source, claim = self._source(margin), self.claim(margin, z)
-        if source == source_of(self.laws.layout, margin.effect, "exact"):
+        if source == source_of(self.laws.layout, margin.name, "exact"):
             effect = replace(self._describe(margin, claim), level=self._alpha)
         else:
             effect = self._audit(margin, z, claim.radius)
@@ -82,13 +85,13 @@ class Criteria:
         return replace(effect, critical_value=row.critical_value, source_power=row.power)
 
     def _audit(self, margin: Margin, z: float, radius: float) -> EffectPlan:
-        truth = self.laws.true(margin.effect).judge(radius, *self._shifts(margin, z))
+        truth = self.laws.true(margin.name).judge(radius, *self._shifts(margin, z))
         return self._describe(margin, truth)
 
     def _describe(self, margin: Margin, outcome: Outcome) -> EffectPlan:
-        self.errors[margin.effect] = max(outcome.level.error, outcome.power.error)
+        self.errors[margin.name] = max(outcome.level.error, outcome.power.error)
         return EffectPlan(
-            name=margin.effect,
+            name=margin.name,
             delta=margin.delta,
             delta_star=margin.delta_star,
             critical_value=outcome.radius**2,
@@ -98,10 +101,10 @@ class Criteria:
         )
 
     def _source(self, margin: Margin) -> CriticalSource:
-        return source_of(self.laws.layout, margin.effect, self._method)
+        return source_of(self.laws.layout, margin.name, self._method)
 
     def _key(self, margin: Margin, z: float) -> tuple[Form, float, float, float]:
-        return form_of(self.laws.layout, margin.effect), margin.delta, margin.delta_star, z
+        return form_of(self.laws.layout, margin.name), margin.delta, margin.delta_star, z
 
     def _shifts(self, margin: Margin, z: float) -> tuple[float, float]:
         if margin.delta_star > MAX_EFFECT_SIZE * math.sqrt(z):
@@ -120,10 +123,6 @@ def laws_for(plan: Plan, n0: int) -> EffectLaws:
         else Draws(plan.runs, plan.seed, plan.rules > 1)
     )
     return EffectLaws(plan.layout, n0, plan.configuration, draws, plan.rules)
-
-
-def margin_of(effect: EffectPlan) -> Margin:
-    return Margin(effect.name, effect.delta, effect.delta_star)
 
 
 def untabulated(method: CriticalSource) -> CriticalSource:

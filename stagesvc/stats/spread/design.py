@@ -9,7 +9,7 @@ from typing_extensions import TypedDict
 
 from stagesvc.common import checks, limits
 from stagesvc.common.names import quoted
-from stagesvc.common.settings import Setting, defaults_of
+from stagesvc.common.settings import Setting, defaults_of, only
 from stagesvc.errors import InputError, LimitError
 from stagesvc.stats.design import (
     DEFAULT_ALPHA,
@@ -26,6 +26,9 @@ from stagesvc.stats.layout import Layout
 
 CriticalSource = Literal["exact", "simulate", "table", "chi2"]
 Configuration = Literal["worst", "paper"]
+
+FEWEST_VALUES = limits.MIN_N0 + 1
+"""What a group needs for any decision: the smallest first stage, and one value more."""
 
 _spread = partial(Setting, section="The spread of the means")
 _source = partial(Setting, section="Critical values of the spread")
@@ -171,13 +174,16 @@ class TableKeywords(GridSettings, ConfigurationSettings):
     """The grid of a table of critical values. What is left out follows the paper's grid."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Margin:
     """An effect to test, the spread that does not matter and the one that must be detected."""
 
-    effect: str
+    name: str
+    """`group` for plain groups; else a factor, or an interaction such as temp:dose."""
     delta: float
+    """δ: a spread of the means too small to matter."""
     delta_star: float
+    """δ*: a spread that must be detected."""
 
 
 @dataclass(frozen=True)
@@ -198,9 +204,8 @@ class Design:
     """The settings that the user left to their defaults."""
 
 
-def check_design(keywords: Mapping[str, object]) -> Design:
-    checks.keywords(keywords, DesignKeywords.__annotations__)
-    given = {key: value for key, value in keywords.items() if value is not None}
+def check_design(request: Mapping[str, object]) -> Design:
+    given = dict(only(DesignKeywords, request))
     table = cast(Sequence[TableRow] | None, given.get("table"))
     if table is not None:
         given.setdefault("method", "table")
@@ -290,4 +295,4 @@ def _margin(effect: str, pair: object, is_factorial: bool) -> Margin:
             f"`delta_star`{where} is below the limit of {limits.MIN_MARGIN:g}. Use smaller units.",
             field="delta_star",
         )
-    return Margin(effect, delta, delta_star)
+    return Margin(name=effect, delta=delta, delta_star=delta_star)

@@ -5,21 +5,20 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from stagesvc.common.limits import MIN_N0
 from stagesvc.common.names import ONE_WAY_FACTOR
 from stagesvc.common.progress import Progress, silent
 from stagesvc.common.settings import only
 from stagesvc.documents import fields_of
 from stagesvc.errors import InputError
-from stagesvc.stats.forecasts import (
-    Allocation,
-    ForecastSettings,
-    Simulation,
-    SimulationKeywords,
-)
+from stagesvc.stats.forecasts import Allocation, ForecastSettings, Simulation
 from stagesvc.stats.question import Prospect, Question, Request, Samples
 from stagesvc.stats.sizes import required_size
-from stagesvc.stats.spread.design import DesignKeywords, SingleStageSettings, check_design
+from stagesvc.stats.spread.design import (
+    FEWEST_VALUES,
+    DesignKeywords,
+    SingleStageSettings,
+    check_design,
+)
 from stagesvc.stats.spread.quiet_groups import first_stage_warnings, forecast_warnings
 from stagesvc.stats.spread.results import Conclusion, Plan
 from stagesvc.stats.spread.wording import conclude
@@ -30,14 +29,14 @@ class Spread(Question[Plan, Conclusion]):
     title = "the spread of the means"
     settings = DesignKeywords
     asked_by = ("delta", "delta_star", "margins", "effects")
-    fewest_values = MIN_N0 + 1
+    fewest_values = FEWEST_VALUES
     test = "single-stage"
     test_settings = SingleStageSettings
 
     def plan(self, request: Request, progress: Progress) -> Plan:
         from stagesvc.stats.spread.planning import make_plan
 
-        design = check_design(only(DesignKeywords, request))
+        design = check_design(request)
         if (control := request.get("control")) is not None:
             design.layout.cell_index(control, "control")
         planned = make_plan(design, progress)
@@ -54,7 +53,7 @@ class Spread(Question[Plan, Conclusion]):
 
         # `runs` counts the simulated studies here, not the runs behind a critical value.
         plan = self.plan({**only(DesignKeywords, request), "runs": None}, progress)
-        return simulate_study(plan, only(SimulationKeywords, request), progress)
+        return simulate_study(plan, request, progress)
 
     def settings_of(self, plan: Plan) -> dict[str, Any]:
         levels = plan.layout.levels
@@ -132,7 +131,7 @@ class Spread(Question[Plan, Conclusion]):
         effects = [effect.name for effect in plan.effects]
         if design.layout != plan.layout or not plan.z > 0:
             raise InputError("its plan is not valid")
-        if [margin.effect for margin in design.margins] != effects or not all(
+        if [margin.name for margin in design.margins] != effects or not all(
             effect.critical_value > 0 for effect in plan.effects
         ):
             raise InputError("its effects are not those of its plan")

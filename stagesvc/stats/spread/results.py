@@ -8,8 +8,8 @@ from typing import Literal
 
 from stagesvc.stats.forecasts import Expected
 from stagesvc.stats.layout import Factor
-from stagesvc.stats.question import AnyDecision, AnyPlan, Procedure, Record, Verdict
-from stagesvc.stats.spread.design import Configuration, CriticalSource
+from stagesvc.stats.question import AnyDecision, AnyPlan, Procedure, Record, Verdict, verdict_of
+from stagesvc.stats.spread.design import Configuration, CriticalSource, Margin
 
 Rules = Literal[1, 2]
 """1 is version 0.1.0. With 2, a plan has the cyclic pattern and a stratified simulation, and a
@@ -19,15 +19,9 @@ Guard = Literal["too_noisy", "contradicted"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class EffectPlan:
+class EffectPlan(Margin):
     """The planned test of one effect."""
 
-    name: str
-    """`group` for plain groups; else a factor, or an interaction such as temp:dose."""
-    delta: float
-    """δ: a spread of the means too small to matter."""
-    delta_star: float
-    """δ*: a spread that must be detected."""
     critical_value: float
     """The test finds a difference if its statistic F̃ passes this."""
     power: float
@@ -109,15 +103,9 @@ class GroupResult:
 
 
 @dataclass(frozen=True, kw_only=True)
-class EffectResult:
+class EffectResult(Margin):
     """The test of one effect."""
 
-    name: str
-    """As in the plan."""
-    delta: float
-    """δ: a spread of the means too small to matter."""
-    delta_star: float
-    """δ*: a spread that must be detected."""
     statistic: float
     """F̃, which grows with the spread of the weighted means."""
     critical_value: float
@@ -286,6 +274,4 @@ class Conclusion(Record, Decision, AnyDecision):
     def verdict(self) -> Verdict:
         """Over all effects: `different` if any is, and `equivalent` if all are."""
         verdicts = {effect.verdict for effect in self.effects}
-        if len(verdicts) == 1:
-            return verdicts.pop()
-        return "different" if "different" in verdicts else "inconclusive"
+        return verdict_of(verdicts == {"equivalent"}, "different" in verdicts)

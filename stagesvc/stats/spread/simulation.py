@@ -4,19 +4,15 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from stagesvc.common.progress import Progress, silent
-from stagesvc.numerics.arrays import Floats
+from stagesvc.numerics.arrays import Flags, Floats
 from stagesvc.stats.cost import simulation
 from stagesvc.stats.cost.division import share_out
 from stagesvc.stats.cost.error_laws import draw_errors, draw_sums
 from stagesvc.stats.cost.size_law import demands, required_sizes
-from stagesvc.stats.forecasts import (
-    SimulatedEffect,
-    Simulation,
-    SimulationKeywords,
-)
+from stagesvc.stats.forecasts import SimulatedEffect, Simulation
+from stagesvc.stats.question import Request
 from stagesvc.stats.spread.criteria import laws_for
 from stagesvc.stats.spread.deciding.plain_means import spread_allowance
 from stagesvc.stats.spread.deciding.verdicts import thresholds
@@ -45,17 +41,15 @@ class _Studies(NamedTuple):
     z: Floats
     """1, or z* for a study that was cut short."""
     totals: Floats
-    is_cut_short: NDArray[np.bool_]
+    is_cut_short: Flags
 
 
-def simulate_study(
-    plan: Plan, keywords: SimulationKeywords, progress: Progress = silent
-) -> Simulation:
-    truth = simulation.check_truth(plan, keywords, "delta_star", plan.n0 + 1)
+def simulate_study(plan: Plan, request: Request, progress: Progress = silent) -> Simulation:
+    truth = simulation.check_truth(plan, request, "delta_star", plan.n0 + 1)
     cells, tests = plan.layout.size, len(plan.effects)
     work = plan.n0 + tests + _WORK_TO_WEIGH + simulation.WORK_TO_DIVIDE * bool(truth.cap)
     most = min(simulation.MAX_WORK // (cells * work), MAX_STATISTICS // tests)
-    runs = simulation.check_runs(keywords.get("runs"), most)
+    runs = simulation.check_runs(request.get("runs"), most)
     rng, blocks, mean_sizes = truth.rng(), [], np.zeros(cells)
     for rows in simulation.blocks(runs, cells * plan.n0, progress):
         block, sizes = _run(plan, truth, rows.stop - rows.start, rng)

@@ -38,7 +38,6 @@ _REMEDY = "Use `method='exact'`, which serves every design."
 
 def make_table(keywords: TableKeywords, progress: Progress = silent) -> tuple[TableRow, ...]:
     """Exact critical values, to seven digits, and powers, to six decimals, over a grid."""
-    checks.keywords(keywords, TableKeywords.__annotations__)
     named = keywords.get("configuration")
     configuration: Configuration = checks.choice(
         "worst" if named is None else named, "configuration", get_args(Configuration)
@@ -72,7 +71,7 @@ def table_cell(
     """The exact one-way critical value and power for δ/δ* and δ*/√z, which the caller checks."""
     laws = EffectLaws(check_layout(groups, None), n0, configuration, None)
     (name,) = laws.layout.effects
-    margin = Margin(name, margin_ratio * effect_size, effect_size)
+    margin = Margin(name=name, delta=margin_ratio * effect_size, delta_star=effect_size)
     outcome = Criteria(laws, "exact", alpha).claim(margin, 1.0)
     return outcome.radius**2, outcome.power.above
 
@@ -84,11 +83,13 @@ def choose_row(design: Design, margin: Margin) -> TableRow:
             f"Tables hold critical values for one-way studies only. {_REMEDY}", field="method"
         )
     rows = bundled_table() if design.table is None else _check_table(design.table)
-    for label, wanted, column in _columns(design, margin):
-        rows = _narrow(rows, label, wanted, column)
+    rows = _narrow(rows, "`groups`", design.layout.size, "groups")
+    rows = _narrow(rows, "`n0`", design.n0, "n0")
+    rows = _narrow(rows, "`alpha`", design.alpha, "alpha")
+    rows = _narrow(rows, "δ/δ*", margin.delta / margin.delta_star, "margin_ratio")
     if design.z is not None:
         effect_size = margin.delta_star / math.sqrt(design.z)
-        return _narrow(rows, "δ*/√z", effect_size, lambda row: row.effect_size)[0]
+        return _narrow(rows, "δ*/√z", effect_size, "effect_size")[0]
     if strong := [row for row in rows if row.power >= design.power]:
         return min(strong, key=lambda row: row.effect_size)
     raise InputError(
@@ -151,21 +152,8 @@ def _check_effect_size(value: object) -> float:
     return size
 
 
-def _columns(
-    design: Design, margin: Margin
-) -> list[tuple[str, float, Callable[[TableRow], float]]]:
-    return [
-        ("`groups`", design.layout.size, lambda row: row.groups),
-        ("`n0`", design.n0, lambda row: row.n0),
-        ("`alpha`", design.alpha, lambda row: row.alpha),
-        ("δ/δ*", margin.delta / margin.delta_star, lambda row: row.margin_ratio),
-    ]
-
-
-def _narrow(
-    rows: Sequence[TableRow], label: str, wanted: float, column: Callable[[TableRow], float]
-) -> list[TableRow]:
-    offered = sorted({column(row) for row in rows})
+def _narrow(rows: Sequence[TableRow], label: str, wanted: float, column: str) -> list[TableRow]:
+    offered = sorted({getattr(row, column) for row in rows})
     nearest = min(offered, key=lambda value: abs(value - wanted))
     if not math.isclose(
         nearest, wanted, rel_tol=0 if isinstance(wanted, int) else 1.01 * _AS_TYPED
@@ -175,7 +163,7 @@ def _narrow(
             f"{listing([f'{value:g}' for value in offered], most=20)}. {_REMEDY}",
             field="method",
         )
-    return [row for row in rows if column(row) == nearest]
+    return [row for row in rows if getattr(row, column) == nearest]
 
 
 def _check_table(rows: Sequence[object]) -> list[TableRow]:

@@ -124,7 +124,7 @@ class _Statement:
         ]
 
     def _claim(self, claim: str, margin: str, side: str, other_side: str, risk: float) -> str:
-        # Cutting short leaves the error rates approximate, unless nothing rests on the random z*.
+        # A random z* leaves the error rates approximate, and so does a simulated critical value.
         is_rough = self.decision.procedure == "single_stage" or self.effect.source == "simulate"
         units = "" if self.unit else " in the data's units"
         return (

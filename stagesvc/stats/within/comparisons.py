@@ -6,14 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from stagesvc.numerics.arrays import Floats
-from stagesvc.stats.question import Samples, Verdict
+from stagesvc.numerics.arrays import Flags, Floats, Indices
+from stagesvc.stats.question import Samples, Verdict, verdict_of
 from stagesvc.stats.within.criterion import Criterion
-
-Indices = NDArray[np.intp]
-Flags = NDArray[np.bool_]
 
 _ROUNDING = 4  # units in the last place, by which equal differences of decimals can disagree
 
@@ -28,10 +24,16 @@ def pairs_of(criterion: Criterion, names: Sequence[str]) -> tuple[Indices, Indic
     return others, np.full_like(others, control)
 
 
-def offsets_of(samples: Samples) -> Floats:
-    """The means less a common origin, with the digits that a large common level would cost."""
+def differences_of_means(samples: Samples, a: Indices, b: Indices) -> Floats:
+    """About a common origin, to keep the digits that a large common level would cost."""
     origin = min(samples[0])
-    return np.array([math.fsum(x - origin for x in values) / len(values) for values in samples])
+    offsets = np.array([math.fsum(x - origin for x in values) / len(values) for values in samples])
+    return np.asarray(offsets[a] - offsets[b])
+
+
+def room_of(bounds: tuple[float, float], differences: Floats) -> Floats:
+    """From each difference to the nearer limit; negative outside the limits."""
+    return np.minimum(bounds[1] - differences, differences - bounds[0])
 
 
 def rounding_noise(criterion: Criterion, table: Floats) -> Floats:
@@ -68,15 +70,11 @@ class Comparisons:
     different_constant: Floats | float
 
     @cached_property
-    def room(self) -> Floats:
-        """From each estimate to the nearer limit; negative outside the limits."""
-        return np.minimum(self.bounds[1] - self.estimates, self.estimates - self.bounds[0])
-
-    @cached_property
     def scores(self) -> Floats:
         """The room in units of h, and 0 where there is no h."""
+        room = room_of(self.bounds, self.estimates)
         with np.errstate(over="ignore"):
-            return np.asarray(self.room / np.where(self.h > 0, self.h, np.inf))
+            return np.asarray(room / np.where(self.h > 0, self.h, np.inf))
 
     @property
     def equivalent(self) -> Flags:
@@ -89,7 +87,3 @@ class Comparisons:
     @property
     def verdict(self) -> Verdict:
         return verdict_of(bool(self.equivalent.all()), bool(self.different.any()))
-
-
-def verdict_of(is_equivalent: bool, is_different: bool) -> Verdict:
-    return "equivalent" if is_equivalent else "different" if is_different else "inconclusive"

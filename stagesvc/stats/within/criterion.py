@@ -66,9 +66,7 @@ class Criterion:
             return value
         return math.exp(min(max(value, -_LARGEST_EXPONENT), _LARGEST_EXPONENT))
 
-    def analysed_values(
-        self, name: str, values: Sequence[float], field: str = "data"
-    ) -> list[float]:
+    def analysed_values(self, name: str, values: Sequence[float]) -> list[float]:
         if not self.on_log_scale:
             return list(values)
         for position, value in enumerate(values, 1):
@@ -76,7 +74,7 @@ class Criterion:
                 raise InputError(
                     f"Value number {position:,} of {quoted(name)} is {exact(value)}, and ratios "
                     "need values above 0. Correct it, or compare differences with `within`.",
-                    field=field,
+                    field="data",
                 )
         return [math.log(value) for value in values]
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from stagesvc.common.names import ONE_WAY_FACTOR
-from stagesvc.numerics.arrays import Floats
+from stagesvc.numerics.arrays import Floats, Indices
 from stagesvc.stats.forecasts import EffectPower
-from stagesvc.stats.question import Prospect, Samples
+from stagesvc.stats.question import Prospect, Samples, verdict_of
 from stagesvc.stats.within import cautions
-from stagesvc.stats.within.comparisons import Comparisons, Indices, verdict_of
+from stagesvc.stats.within.comparisons import Comparisons
 from stagesvc.stats.within.constants import Pivot
 from stagesvc.stats.within.criterion import Criterion
 from stagesvc.stats.within.looks import Look, look_reached

@@ -19,6 +19,7 @@ from stagesvc.stats.design import (
     StageSettings,
     check_layout,
     check_n0,
+    check_switch,
     design_setting,
 )
 from stagesvc.stats.layout import Layout
@@ -160,14 +161,12 @@ def check_criterion(request: Request, layout: Layout) -> Criterion:
         )
     (key,) = keys
     scale: Scale = "ratio" if key == "within_ratio" else "difference"
-    control, paired = request.get("control"), request.get("paired")
-    if not isinstance(paired, bool | None):
-        raise InputError(f"`paired` is true or false, not {quoted(paired)}.", field="paired")
+    control, paired = request.get("control"), check_switch(request.get("paired"), "paired")
     criterion = Criterion(
         scale=scale,
         limits=_limits(request[key], key),
         control=None if control is None else layout.cells[layout.cell_index(control, "control")],
-        paired=bool(paired),
+        paired=paired,
         alpha=checks.alpha(request.get("alpha", DEFAULT_ALPHA)),
     )
     _check_bounds(criterion)

@@ -7,15 +7,14 @@ from scipy import special
 
 from stagesvc.common.names import listing, quoted
 from stagesvc.errors import InputError
-from stagesvc.numerics.arrays import Floats
+from stagesvc.numerics.arrays import Floats, Indices
 from stagesvc.stats.design import check_layout
 from stagesvc.stats.question import Request, Samples
 from stagesvc.stats.sizes import first_stage_variance
 from stagesvc.stats.within import cautions
 from stagesvc.stats.within.comparisons import (
     Comparisons,
-    Indices,
-    offsets_of,
+    differences_of_means,
     pairs_of,
     variances_of_differences,
 )
@@ -36,12 +35,11 @@ def analyze(data: Mapping[str, Sequence[float]], request: Request) -> WithinDeci
         df = np.full(len(a), len(samples[0]) - 1.0)
     else:
         squares, df = _welch(samples, np.array(variances), a, b)
-    offsets = offsets_of(samples)
     found = Comparisons(
         bounds=criterion.bounds,
         a=a,
         b=b,
-        estimates=offsets[a] - offsets[b],
+        estimates=differences_of_means(samples, a, b),
         h=np.sqrt(squares),
         df=df,
         constant=np.asarray(-special.stdtrit(df, criterion.alpha)),

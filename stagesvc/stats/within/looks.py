@@ -12,7 +12,7 @@ from stagesvc.stats.question import Samples
 from stagesvc.stats.sizes import first_stage_variance
 from stagesvc.stats.within.comparisons import (
     Comparisons,
-    offsets_of,
+    differences_of_means,
     pairs_of,
     variances_of_differences,
 )
@@ -59,12 +59,11 @@ def look_reached(plan: WithinPlan, recorded: Samples) -> Look:
             squares = variances / counts[0]
         else:
             squares = np.maximum((variances / counts)[a], (variances / counts)[b])
-        offsets = offsets_of(used)
         comparisons = Comparisons(
             bounds=plan.bounds,
             a=a,
             b=b,
-            estimates=offsets[a] - offsets[b],
+            estimates=differences_of_means(used, a, b),
             h=np.sqrt(squares),
             df=n0 - 1,
             constant=constant,

@@ -10,7 +10,7 @@ from stagesvc.common.names import listing, quoted
 from stagesvc.common.progress import Progress, silent
 from stagesvc.common.settings import only
 from stagesvc.errors import InputError
-from stagesvc.stats.forecasts import Allocation, ForecastSettings, Simulation, SimulationKeywords
+from stagesvc.stats.forecasts import Allocation, ForecastSettings, Simulation
 from stagesvc.stats.question import Prospect, Question, Request, Samples
 from stagesvc.stats.sizes import first_stage_variance
 from stagesvc.stats.within.criterion import Criterion
@@ -48,7 +48,7 @@ class Within(Question[WithinPlan, WithinDecision]):
         from stagesvc.stats.within.forecast.simulation import simulate_study
 
         plan = self.plan(only(WithinSettings, request), progress)
-        return simulate_study(plan, only(SimulationKeywords, request), progress)
+        return simulate_study(plan, request, progress)
 
     def settings_of(self, plan: WithinPlan) -> dict[str, Any]:
         settings = {

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from stagesvc.errors import AccuracyError, InputError, LimitError
+from stagesvc.errors import AccuracyError, LimitError
 from stagesvc.stats.design import TableRow
 from stagesvc.stats.spread.criteria import laws_for
 from stagesvc.stats.spread.design import check_design
@@ -205,8 +205,6 @@ def test_the_power_curve_rises_through_the_planned_power():
     assert curve.spreads == (0, 0.25, 0.5, 0.75, 1, 1.25, 1.5)
     assert np.all(np.diff(curve.powers) > 0) and curve.powers[2] <= 0.05
     assert curve.powers[4] == pytest.approx(0.85, abs=1e-6)
-    with pytest.raises(InputError, match="does not test"):
-        power_curve(plan_for(factors=factors(2, 2), effects=["a"], delta=0, delta_star=1), "b")
 
 
 def test_a_plan_does_not_depend_on_what_is_cached():

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import stagesvc
 from stagesvc.errors import InputError, LimitError
 from stagesvc.stats.design import TableRow
 from stagesvc.stats.spread.design import check_design
@@ -115,7 +116,7 @@ def test_the_papers_configuration_gives_its_higher_power():
 )
 def test_a_wrong_grid_is_refused(keywords):
     with pytest.raises(InputError):
-        make_table(keywords)
+        stagesvc.table(**keywords)
 
 
 def test_a_huge_grid_is_refused():

@@ -9,8 +9,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
-from stagesvc.common.names import did_you_mean, quoted
-from stagesvc.errors import InputError
 from stagesvc.numerics.t_maxima import control_point, deviation_point, range_point
 from stagesvc.stats.spread.results import MeansChart, Pair
 
@@ -30,24 +28,21 @@ def compare_groups(
     z: float,
     alpha: float,
     control: str | None = None,
+    origin: float = 0.0,
 ) -> GroupComparisons:
+    """The means are counted from `origin`."""
     means = dict(zip(names, map(float, weighted_means), strict=True))
     law = (len(means), n0 - 1, alpha)
     unit = math.sqrt(z)
     control_pairs: tuple[Pair, ...] = ()
     if control is not None:
-        if control not in means:
-            raise InputError(
-                f"The control {quoted(control)} is not a group.{did_you_mean(control, names)}",
-                field="control",
-            )
         allowance = control_point(*law) * unit
         control_pairs = tuple(_pair(a, control, means, allowance) for a in names if a != control)
     allowance = range_point(*law) * unit
     return GroupComparisons(
         pairs=tuple(_pair(a, b, means, allowance) for a, b in combinations(names, 2)),
         control_pairs=control_pairs,
-        anom=_means_chart(means, deviation_point(*law) * unit),
+        anom=_means_chart(means, deviation_point(*law) * unit, origin),
     )
 
 
@@ -62,8 +57,10 @@ def _pair(a: str, b: str, means: dict[str, float], allowance: float) -> Pair:
     )
 
 
-def _means_chart(means: dict[str, float], allowance: float) -> MeansChart:
+def _means_chart(means: dict[str, float], allowance: float, origin: float) -> MeansChart:
     center = math.fsum(means.values()) / len(means)
     lower, upper = center - allowance, center + allowance
     outside = tuple(name for name, mean in means.items() if not lower <= mean <= upper)
-    return MeansChart(center=center, lower=lower, upper=upper, outside=outside)
+    return MeansChart(
+        center=center + origin, lower=lower + origin, upper=upper + origin, outside=outside
+    )

@@ -4,13 +4,13 @@ import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from stagesvc.common.checks import fresh_seed
 from stagesvc.common.names import listing, quoted
 from stagesvc.common.progress import Progress
 from stagesvc.common.settings import only
 from stagesvc.errors import InputError
+from stagesvc.numerics.arrays import Floats
 from stagesvc.stats.question import Request
 from stagesvc.stats.spread.deciding.decision import decide_single_stage
 from stagesvc.stats.spread.design import DesignKeywords, check_design
@@ -52,14 +52,13 @@ def analyze(
         design,
         [values.tolist() for values in samples],
         control=None if control is None else layout.cells[layout.cell_index(control, "control")],
-        n0=request.get("n0"),
         progress=progress,
     )
     shuffled = {"seed": seed} if request.get("shuffle") else {}
     return conclude(decision, layout, warnings=(*warnings, *decision.warnings), **shuffled)
 
 
-def _sorted_warning(names: tuple[str, ...], samples: list[NDArray[np.float64]]) -> list[str]:
+def _sorted_warning(names: tuple[str, ...], samples: list[Floats]) -> list[str]:
     """Sorting puts the smallest values in stage one, which voids the error rates."""
     chances = {
         name: _chance_of_order(values)
@@ -81,7 +80,7 @@ def _sorted_warning(names: tuple[str, ...], samples: list[NDArray[np.float64]]) 
     ]
 
 
-def _chance_of_order(values: NDArray[np.float64]) -> float:
+def _chance_of_order(values: Floats) -> float:
     """That values in random order come out rising or falling."""
     ties = np.unique(values, return_counts=True)[1]
     log_orders = math.lgamma(len(values) + 1) - sum(math.lgamma(n + 1) for n in ties[ties > 1])

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,20 +11,19 @@ from stagesvc.errors import InputError, LimitError
 from stagesvc.stats.question import Procedure, Samples
 from stagesvc.stats.sizes import first_stage_variance, required_size
 from stagesvc.stats.spread.deciding.weights import (
-    FEWEST_VALUES,
     cut_short_n0,
     single_stage_weights,
     single_stage_z,
     two_stage_weights,
 )
+from stagesvc.stats.spread.design import FEWEST_VALUES
 from stagesvc.stats.spread.results import GroupResult, Plan
 
 _LEAST_VARIANCE = 1e-290
 _LARGEST_MEAN = 1e290
 
 
-@dataclass(frozen=True)
-class Stages:
+class Stages(NamedTuple):
     """How the values are used. Nothing here depends on the means."""
 
     procedure: Procedure
@@ -34,8 +33,7 @@ class Stages:
     sizes: tuple[int, ...]
 
 
-@dataclass(frozen=True)
-class Weighted:
+class Weighted(NamedTuple):
     groups: tuple[GroupResult, ...]
     origin: float
     offsets: tuple[float, ...]
@@ -98,8 +96,6 @@ def weigh(names: Sequence[str], samples: Samples, stages: Stages) -> Weighted:
 
 
 def _counts(names: Sequence[str], samples: Samples) -> tuple[int, ...]:
-    if len(samples) != len(names):
-        raise InputError(f"The design has {len(names)} groups, but the data have {len(samples)}.")
     counts = tuple(len(sample) for sample in samples)
     short = [
         f"{quoted(name)} has {count or 'none'}"

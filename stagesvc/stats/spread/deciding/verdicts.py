@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from stagesvc.stats.question import Verdict
-from stagesvc.stats.spread.criteria import Criteria, margin_of
+from stagesvc.stats.question import verdict_of
+from stagesvc.stats.spread.criteria import Criteria
 from stagesvc.stats.spread.law.effect_laws import EffectLaws
 from stagesvc.stats.spread.law.interface import ACCURACY
 from stagesvc.stats.spread.results import EffectPlan, EffectResult, Plan
@@ -31,7 +31,7 @@ def thresholds(plan: Plan, n0: int, zs: Sequence[float]) -> list[tuple[Threshold
 
     def bounds(planned: EffectPlan, z: float) -> Thresholds:
         is_frozen = (n0, z) == (plan.n0, plan.z)
-        effect = planned if is_frozen else criteria.effect(margin_of(planned), z)
+        effect = planned if is_frozen else criteria.effect(planned, z)
         if _is_decisive(effect, plan.power):
             return Thresholds(effect.critical_value, effect.critical_value)
         alternative = criteria.laws.deciding(effect.name, effect.source).alternative
@@ -77,7 +77,7 @@ def judge_effect(
         power=effect.power,
         spread=spread,
         spread_interval=(lower * per_shift, upper * per_shift),
-        verdict=_verdict(is_different, p_equivalence <= 1 - power),
+        verdict=verdict_of(p_equivalence <= 1 - power, is_different),
     )
     return result, max(null.error, alternative.error)
 
@@ -86,9 +86,3 @@ def _is_decisive(effect: EffectPlan, power: float) -> bool:
     """Whether the test has its power, so that whatever is not `different` is `equivalent`."""
     reached = effect.source_power if effect.source == "simulate" else effect.power
     return reached is not None and reached >= power
-
-
-def _verdict(is_different: bool, is_equivalent: bool) -> Verdict:
-    if is_different:
-        return "different"
-    return "equivalent" if is_equivalent else "inconclusive"

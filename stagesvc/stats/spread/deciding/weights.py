@@ -8,11 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from stagesvc.common.limits import MIN_N0
 from stagesvc.numerics.arrays import Floats
-
-FEWEST_VALUES = MIN_N0 + 1
-"""What a group needs for any decision: the smallest first stage, and one value more."""
 
 
 class Weights(NamedTuple):

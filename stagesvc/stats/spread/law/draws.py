@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from stagesvc.numerics.arrays import Floats
+from stagesvc.numerics.arrays import Floats, Indices
 from stagesvc.numerics.t_mixture import Mixture
 
 BLOCK = 65_536  # numbers at a time
@@ -36,7 +35,7 @@ class Draws(NamedTuple):
         """How many runs in a row depend on each other."""
         return math.ceil(self.runs / _REPLICATES) if self.is_stratified else 1
 
-    def blocks(self, mixture: Mixture, order: NDArray[np.intp]) -> Iterator[tuple[slice, Block]]:
+    def blocks(self, mixture: Mixture, order: Indices) -> Iterator[tuple[slice, Block]]:
         """`order` lists the cells with like ones together, which makes for better strata."""
         cells, rows = len(order), np.argsort(order)
         rng, step = np.random.default_rng(self.seed), BLOCK // cells

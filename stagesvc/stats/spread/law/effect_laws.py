@@ -65,9 +65,9 @@ def exact_law(form: Form, n0: int | None, takes_shortcuts: bool = True) -> Law:
 def choose_draws(design: Design) -> Draws | None:
     """The runs and the seed, or None if nothing is simulated."""
     forms = [
-        form_of(design.layout, margin.effect)
+        form_of(design.layout, margin.name)
         for margin in design.margins
-        if source_of(design.layout, margin.effect, design.method) == "simulate"
+        if source_of(design.layout, margin.name, design.method) == "simulate"
     ]
     if not forms:
         return None

@@ -35,7 +35,7 @@ def euler_tail(
     """P(F̃ > x). The error is how far the last terms still move the sum."""
     s = np.asarray(_DAMPING + 2j * math.pi * np.arange(terms), complex) / (2 * x)
     series = _transform(s, shifts, mixture, closed) * (math.exp(_DAMPING / 2) / x)
-    rules = _summation_rules(terms)
+    rules = summation_rules(terms)
     sums = rules @ (series / s)
     errors = np.abs(sums[:, 1:] - sums[:, :1]).max(axis=1)
     if x < _CUSPS_END * shifts.noncentrality:
@@ -47,7 +47,7 @@ def euler_tail(
 
 
 @cache
-def _summation_rules(terms: int) -> Floats:
+def summation_rules(terms: int) -> Floats:
     """Signed weights of the terms, for each length of averaging: in full, and stopped early.
 
     Short averaging suits terms that have died away, and long averaging ones that alternate.
@@ -65,10 +65,6 @@ def _summation_rules(terms: int) -> Floats:
 
 def _checked_terms(terms: int) -> int:
     return 2 + terms // 20
-
-
-def forget_rules() -> None:
-    _summation_rules.cache_clear()
 
 
 def _transform(s: Complexes, shifts: Shifts, mixture: Mixture, closed: Factors | None) -> Complexes:

@@ -145,8 +145,9 @@ class WorstCase:
         guess: float | None,
     ) -> float:
         """Solve again for as long as another pattern turns out to be worse at the solution."""
-        if guess:
-            self.follow_guide()
+        # On the null side the patterns are too close for a guide, and the first mostly wins.
+        if guess and self.guide and self._sign < 0:
+            self.pattern = self.guide.pattern
         solution = solve(guess)
         for _ in self._patterns[1:]:
             followed = self.pattern
@@ -155,11 +156,6 @@ class WorstCase:
                 break
             solution = solve(solution)
         return solution
-
-    def follow_guide(self) -> None:
-        """On the null side the patterns are too close for it to tell, and the first mostly wins."""
-        if self.guide and self._sign < 0:
-            self.pattern = self.guide.pattern
 
     def _candidates(self, radius: float, shift: float, known: Tail | None = None) -> list[Pattern]:
         """The patterns that may be the worst. `known` is the tail of the followed one."""

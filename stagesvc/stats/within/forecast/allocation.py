@@ -6,8 +6,8 @@ import numpy as np
 
 from stagesvc.common import checks, limits
 from stagesvc.common.names import ONE_WAY_FACTOR, counted
-from stagesvc.stats.cost.division import share_out
-from stagesvc.stats.forecasts import Allocation, EffectPower, Share
+from stagesvc.stats.cost.division import on_unspent, share_out, shares
+from stagesvc.stats.forecasts import Allocation, EffectPower
 from stagesvc.stats.within.planning import power_at
 from stagesvc.stats.within.results import WithinPlan
 
@@ -35,10 +35,7 @@ def allocate(
         power = power_at(plan, plan.n0, z)
     return Allocation(
         budget=budget,
-        groups=tuple(
-            Share(name=name, additional=each)
-            for name, each in zip(plan.layout.cells, additional, strict=True)
-        ),
+        groups=shares(plan.layout.cells, additional),
         completes=completes,
         n0=plan.n0,
         z=z,
@@ -48,10 +45,10 @@ def allocate(
 
 
 def _on_completion(is_last: bool, spare: int) -> tuple[str, ...]:
-    left = f"{counted(spare, 'observation')} of this budget"
     if is_last:
-        return (f"The study is complete with {left} unspent.",) if spare else ()
+        return on_unspent(spare)
+    left = f"{counted(spare, 'observation')} of this budget" if spare else "nothing"
     return (
-        f"That leaves {left if spare else 'nothing'} for later looks. The study has its planned "
-        "power only if it can go on to any that it asks for.",
+        f"That leaves {left} for later looks. The study has its planned power only if it can go "
+        "on to any that it asks for.",
     )

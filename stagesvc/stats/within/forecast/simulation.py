@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stagesvc.common.progress import Progress, silent
-from stagesvc.numerics.arrays import Floats
+from stagesvc.numerics.arrays import Flags, Floats
 from stagesvc.stats.cost import simulation
 from stagesvc.stats.cost.division import share_out
 from stagesvc.stats.cost.error_laws import draw_errors, draw_sums
 from stagesvc.stats.cost.simulation import Truth, rate
-from stagesvc.stats.forecasts import SimulatedVerdicts, Simulation, SimulationKeywords
-from stagesvc.stats.within.comparisons import Flags, pairs_of
+from stagesvc.stats.forecasts import SimulatedVerdicts, Simulation
+from stagesvc.stats.question import Request
+from stagesvc.stats.within.comparisons import pairs_of, room_of
 from stagesvc.stats.within.results import WithinPlan
 
 _WORK_A_LOOK = 8  # a group, or if paired a comparison, in first-stage values
@@ -36,23 +37,19 @@ class Studies:
     """By group, over all the studies."""
 
 
-def simulate_study(
-    plan: WithinPlan, keywords: SimulationKeywords, progress: Progress
-) -> Simulation:
-    truth = simulation.check_truth(plan, keywords, plan.setting, plan.n0)
+def simulate_study(plan: WithinPlan, request: Request, progress: Progress) -> Simulation:
+    truth = simulation.check_truth(plan, request, plan.setting, plan.n0)
     groups = plan.layout.size
     work = groups * (plan.n0 + simulation.WORK_TO_DIVIDE * bool(truth.cap))
     work += _WORK_A_LOOK * plan.looks * numbers_a_look(plan)
-    runs = simulation.check_runs(keywords.get("runs"), simulation.MAX_WORK // work)
+    runs = simulation.check_runs(request.get("runs"), simulation.MAX_WORK // work)
     studies = run_studies(plan, truth, runs, progress=progress)
     progress(runs + 1, runs + 1)
-    equivalent, different = (
-        studies.scores > plan.constant,
-        studies.scores < -plan.different_constant,
-    )
+    equivalent = studies.scores > plan.constant
+    different = studies.scores < -plan.different_constant
     a, b = pairs_of(plan, plan.layout.cells)
     differences = truth.means[a] - truth.means[b]
-    rooms = _room(plan, differences)
+    rooms = room_of(plan.bounds, differences)
     verdicts = SimulatedVerdicts(
         worst=plan.reported(float(differences[rooms.argmin()])),
         is_within=bool(rooms.min() > 1e-12 * plan.nearer_bound),
@@ -184,12 +181,7 @@ class _Block:
             above = np.maximum.accumulate(means, axis=1) - means
             below = means - np.minimum.accumulate(means, axis=1)
             differences, squares = np.maximum(above, below)[:, 1:], squares[:, 1:]
-        return np.asarray(np.min(_room(plan, differences) / np.sqrt(squares), axis=1))
-
-
-def _room(plan: WithinPlan, differences: Floats) -> Floats:
-    lower, upper = plan.bounds
-    return np.minimum(upper - differences, differences - lower)
+        return np.asarray(np.min(room_of(plan.bounds, differences) / np.sqrt(squares), axis=1))
 
 
 def _bartlett(runs: int, df: int, columns: int, rng: np.random.Generator) -> Floats:

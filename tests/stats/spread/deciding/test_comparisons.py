@@ -4,6 +4,7 @@ import json
 import numpy as np
 import pytest
 
+import stagesvc
 from stagesvc.errors import InputError
 from stagesvc.stats.spread.deciding.comparisons import compare_groups
 
@@ -29,8 +30,9 @@ def test_intervals_against_a_control_are_narrower():
 
 
 def test_an_unknown_control_is_refused():
-    with pytest.raises(InputError, match="Did you mean 'A'"):
-        compare_groups(NAMES, SOLVENT_MEANS, 15, 1 / 9, 0.05, control="a")
+    data = {"Acetone": [1, 3, 2, 5], "Benzene": [2, 5, 3, 4]}
+    with pytest.raises(InputError, match="Did you mean 'Acetone'"):
+        stagesvc.analyze(data, test="single-stage", delta=0, delta_star=1, control="aceton")
 
 
 def weighted_mean(rng, mean, sd, n0, z):

@@ -104,10 +104,10 @@ def test_a_table_gives_way_to_the_exact_law_when_cut_short():
 
 
 def test_a_given_n0_is_used_or_refused():
-    design, samples = check_design(SOLVENTS), solvent_samples()
-    assert decide_single_stage(design, samples, n0=8).n0 == 8
+    samples = solvent_samples()
+    assert decide_single_stage(check_design({**SOLVENTS, "n0": 8}), samples).n0 == 8
     with pytest.raises(InputError, match="at most 15"):
-        decide_single_stage(design, samples, n0=16)
+        decide_single_stage(check_design({**SOLVENTS, "n0": 16}), samples)
 
 
 @pytest.mark.parametrize(
