@@ -206,7 +206,7 @@ def test_logging_loads_no_heavy_library(run):
     loaded = subprocess.run([*command, "3"], check=True, capture_output=True, text=True).stderr
     modules = {line.rpartition("|")[2].strip() for line in loaded.splitlines()}
     assert "sqlalchemy" in modules
-    assert not modules & {"numpy", "scipy", "alembic", "fastapi", "httpx", "matplotlib", "rich"}
+    assert not modules & {"numpy", "scipy", "alembic", "starlette", "httpx", "matplotlib", "rich"}
 
 
 def test_a_large_import_from_standard_input_shows_progress_on_a_terminal(run):
