@@ -138,10 +138,12 @@ class _Statement:
         effect = self.effect
         if effect.plain_spread is None or effect.plain_spread_interval is None:
             return None
-        for low, high in (effect.plain_spread_interval, effect.spread_interval):
+        intervals = {"plain": effect.plain_spread_interval, "weighted": effect.spread_interval}
+        for means, (low, high) in intervals.items():
             ends = (low, high, effect.plain_spread)
             if effect.delta < min(ends) and max(ends) < effect.delta_star:
-                return f"It is also {other_claim}: it lies {self._range(low, high)}."
+                where = self._range(low, high)
+                return f"It is also {other_claim}: by the {means} means it lies {where}."
         return None
 
     def _obstacle(self) -> str:

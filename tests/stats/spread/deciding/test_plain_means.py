@@ -67,6 +67,8 @@ def test_a_spread_between_the_margins_gets_both_claims():
     assert decision.effects[0].plain_spread == pytest.approx(0.4705, abs=5e-5)
     assert "more than 0.4" in decision.conclusions[0]
     assert "also less than 0.816" in decision.conclusions[0]
+    low, high = decision.effects[0].plain_spread_interval
+    assert f"by the plain means it lies between {low:.4g} and {high:.4g}" in decision.conclusions[0]
     assert "also" not in concluded(studies.WIDE_PAIR, studies.WIDE_PAIR_DESIGN).conclusions[0]
 
 
