@@ -14,7 +14,6 @@ from stagesvc.files.formats.detection import open_grid
 from stagesvc.files.formats.reshaping import transposed
 from stagesvc.files.options import Form, ReadKeywords, check_keywords
 from stagesvc.files.tables import cautions
-from stagesvc.files.tables.choosing import chosen_table
 from stagesvc.files.tables.details import Details, sample_column, unpaired
 from stagesvc.files.tables.groups import (
     cells_of,
@@ -27,13 +26,13 @@ from stagesvc.files.tables.labels import Key, Labels
 from stagesvc.files.tables.long_form import LongScan
 from stagesvc.files.tables.scan import REPEATED_HEADER, NoValuesError, Scan, start_scan
 from stagesvc.files.tables.series import Series
-from stagesvc.files.tables.shape.clues import Clues, LongRoles, WideRoles
-from stagesvc.files.tables.shape.long_roles import long_roles
+from stagesvc.files.tables.shape.choosing import chosen_table
+from stagesvc.files.tables.shape.long_roles import LongRoles, long_roles
 from stagesvc.files.tables.shape.profiles import Profile
-from stagesvc.files.tables.shape.wide_roles import is_cross_table, wide_roles
+from stagesvc.files.tables.shape.wide_roles import WideRoles, wide_roles, without_corner
 from stagesvc.files.tables.wide_form import WideScan
 
-_TRANSPOSED = "The table was transposed, so a row here is a column of the file."
+_TRANSPOSED = "The table was transposed, so a row here is a column of the original."
 
 
 def read_dataset(
@@ -122,11 +121,12 @@ def _dataset(scan: Scan, paired: bool, progress: Progress) -> Dataset:
 
 def _roles(scan: Scan, sample: Profile | None) -> LongRoles | WideRoles:
     if not (columns := [column for column in scan.profiles if column is not sample]):
-        raise FileError("The file has no column but `sample_column`.", field="sample_column")
-    clues = Clues(columns, scan.keywords, scan.labels, scan.findings)
-    only_groups = scan.grid.only_groups
-    form = scan.keywords.get("form") or ("wide" if only_groups or is_cross_table(clues) else None)
-    return (form != "wide" and long_roles(clues)) or wide_roles(clues, only_groups=only_groups)
+        raise FileError("The table has no column but `sample_column`.", field="sample_column")
+    form = scan.keywords.get("form")
+    if scan.keywords.get("transpose") and not form:
+        columns = without_corner(columns)
+    is_wide = form == "wide" if form else scan.grid.only_groups
+    return (not is_wide and long_roles(scan, columns)) or wide_roles(scan, columns)
 
 
 def _collect(

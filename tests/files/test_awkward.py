@@ -102,8 +102,9 @@ def test_a_repeated_code_is_read_with_a_warning():
     [
         ("1 2 3 4", "left out"),
         ("3 1 4 2", "left out"),
-        ("151 148 160 155", "warned"),
-        ("148 151 155 160", "asked"),
+        ("2 2 2 2", "left out"),
+        ("148 151 155 160", "left out"),
+        ("151 148 160 155", "asked"),
         ("4 2 4 3", "warned"),
     ],
 )

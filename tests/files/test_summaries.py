@@ -127,3 +127,16 @@ def test_many_coarse_columns_that_end_in_their_rounded_mean_keep_the_row():
     dataset = read("\n".join(["A B C D E F", *rows]))
     assert (dataset.reading.values, dataset.reading.left_out) == (6 * len(rows), ())
     assert "That may be chance" in dataset.reading.notes[0]
+
+
+@with_and_without_groups
+def test_a_mean_for_each_group_under_a_long_table_is_left_out(groups):
+    text = "group,value\nA,1\nA,2\nA,6\nB,4\nB,5\nB,9\nC,7\nC,8\nC,12\n"
+    expected = {"A": [1, 2, 6], "B": [4, 5, 9], "C": [7, 8, 12]}
+    assert samples(text + "Mean,3\nMean,6\nMean,9\n", groups and "ABC") == expected
+    assert samples(text + "Mean,9\nMean,3\nMean,6\n")["Mean"] == [9, 3, 6]
+
+
+def test_a_column_without_a_mean_keeps_its_last_value():
+    text = "A,B,C\n7,7,7\n7.1,7.3,6.5\n7.3,6.8,7\n6.9,6.4,7\n7.075,6.875,\n"
+    assert [len(values) for values in samples(text).values()] == [4, 4, 4]

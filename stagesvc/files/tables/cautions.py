@@ -42,7 +42,7 @@ def on_labels(counts: Mapping[str, int], findings: Findings) -> None:
     for _, pair in zip(range(_MOST_PAIRS), pairs, strict=False):
         findings.note(
             f"The labels {named(pair)} are nearly the same, but were read as different groups. If "
-            "they are one, correct the file."
+            "they are one, correct the spelling."
         )
 
 

@@ -119,7 +119,7 @@ class Details:
             size = sum(len(source.title) + len(text) for part in parts for text in part if text)
             if size > room:
                 self._findings.note(
-                    f"The text in {quoted(source.title)} was not kept: a file's details can take "
+                    f"The text in {quoted(source.title)} was not kept: a table's details can take "
                     f"{_MOST_TEXT // 2**20} MB in all."
                 )
             if not 0 < size <= room:

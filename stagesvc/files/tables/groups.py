@@ -38,7 +38,7 @@ def found_factors(names: Sequence[str], groups: Mapping[Key, Series]) -> dict[st
     }
     if (size := math.prod(map(len, factors.values()))) > MAX_GROUPS:
         raise LimitError(
-            f"The file has {size:,} groups; the limit is {MAX_GROUPS}. Check that the right "
+            f"The table has {size:,} groups; the limit is {MAX_GROUPS}. Check that the right "
             "columns name the groups (`group_column`, `factor_columns` or `columns`)."
         )
     refuse_ambiguous_cells(list(factors.values()), "file")

@@ -66,6 +66,9 @@ class Labels:
         """An experiment's group is also found under a header with a unit, such as "A (mg)"."""
         return self.find([cell]) or self.find([without_unit(self.name(cell))])
 
+    def heads_group(self, cell: str) -> bool:
+        return self.known and self.of_header(cell) is not None
+
     def is_group(self, cell: str) -> bool:
         return self.known and self.find([cell]) is not None
 

@@ -10,7 +10,7 @@ from stagesvc.files.tables.labels import Key
 from stagesvc.files.tables.numerals import BadValueError
 from stagesvc.files.tables.scan import MOST_SIDE_COLUMNS, Scan
 from stagesvc.files.tables.series import Series
-from stagesvc.files.tables.shape.clues import LongRoles
+from stagesvc.files.tables.shape.long_roles import LongRoles
 from stagesvc.files.tables.shape.profiles import Profile
 from stagesvc.files.tables.shape.summaries import Summaries
 from stagesvc.files.tables.vocabulary import SummaryWord, summary_word

@@ -164,7 +164,7 @@ class NumberReader:
         """Fix the mark, or refuse. True means that the values must be read again with it."""
         if len(self._proof) > 1:
             raise FileError(
-                f"The file mixes decimal points ({self._proof['.']}) with decimal commas "
+                f"The table mixes decimal points ({self._proof['.']}) with decimal commas "
                 f"({self._proof[',']}). Use one decimal mark throughout."
             )
         doubts, self._doubt = self._doubt, {}
@@ -174,7 +174,7 @@ class NumberReader:
             return False
         if self._largest < _NEAR_THOUSANDS:
             raise FileError(
-                f"The file has decimal {_NAMES[self.mark]}s, which would put {grouped} in the "
+                f"The table has decimal {_NAMES[self.mark]}s, which would put {grouped} in the "
                 f"thousands, far above the other values. Correct it, or confirm it with "
                 f"`decimal='{_NAMES[self.mark]}'`.",
                 field="decimal",

@@ -34,7 +34,7 @@ class NoValuesError(FileError):
 
     def __init__(
         self,
-        message: str = "The file has no values yet. Fill in the measurements and save it.",
+        message: str = "The table has no values yet. Fill in the measurements and save it.",
         field: str | None = None,
     ) -> None:
         super().__init__(message, field=field)
@@ -99,20 +99,13 @@ class Scan:
         return True
 
     def is_aside(self, number: int, cells: list[str]) -> bool:
-        """Leave the row out if it is the header again or a comment; fault a description."""
+        """Leave the row out if it is the header again or a comment."""
         if self.repeats_header(cells):
             self.findings.leave_out(number, REPEATED_HEADER)
         elif vocabulary.is_comment(next(filter(visible, cells), "")) and not any(
             rough_number(cell) is not None for cell in cells if cell
         ):
             self.findings.leave_out(number, "comment")
-        elif number in (rows := self.header.wordy_rows):
-            self.findings.fault(
-                "Words stand under the header, where numbers belong,",
-                f"If they describe the columns, give `description_rows={len(rows)}`; if they "
-                "stand for missing values, name them with `missing`.",
-                number,
-            )
         else:
             return False
         return True
@@ -142,7 +135,7 @@ def start_scan(grid: Grid, keywords: ReadKeywords, labels: Labels, findings: Fin
     head = list(map(numbers.marked, head_of(grid, first, findings)))
     for key in ("header_row", "cell_range"):
         if not head and keywords.get(key):
-            raise FileError(f"The file has nothing there. Check {mention(key)}.", field=key)
+            raise FileError(f"The table has nothing there. Check {mention(key)}.", field=key)
     if not head:
         raise NoValuesError
     if grid.names is None:

@@ -29,7 +29,7 @@ COUNTERS = _words("run, row, order, index, no, n, i, num, number, obs, observati
 ROW_NAMES = _words("sample, specimen, item, name")
 TIMES = _words("time, day, week, month, year")
 # These may as well name a group or a measurement, so the column's content has a say.
-SERIAL_LIKE = COUNTERS | ROW_NAMES | TIMES | _words("patient, batch, lot")
+SERIAL_LIKE = COUNTERS - {"row", "index"} | ROW_NAMES | TIMES | _words("patient, batch, lot")
 REMARK = _words(
     "note, notes, comment, comments, remark, remarks, unit, units, operator, description, "
     "bemerkung, kommentar"
@@ -171,6 +171,11 @@ def is_unit(cell: str) -> bool:
 
 def is_date(cell: str) -> bool:
     return bool(_DATE.fullmatch(cell.strip()))
+
+
+def is_code(cell: str) -> bool:
+    """Whether it is a name though it is all digits, as 007 is."""
+    return cell.startswith("00") and cell[2:].isdigit()
 
 
 def is_error(cell: str) -> bool:

@@ -11,8 +11,8 @@ from stagesvc.files.tables.labels import Key
 from stagesvc.files.tables.numerals import BadValueError, rough_number
 from stagesvc.files.tables.scan import MOST_SIDE_COLUMNS, Scan
 from stagesvc.files.tables.series import Series
-from stagesvc.files.tables.shape.clues import WideRoles
 from stagesvc.files.tables.shape.summaries import REASON, Summaries
+from stagesvc.files.tables.shape.wide_roles import WideRoles
 from stagesvc.files.tables.vocabulary import SummaryWord, summary_word
 
 
@@ -126,8 +126,6 @@ class WideScan:
         for at, leads in sides:
             cell = cells[at] if at < len(cells) else ""
             side = self._profiles.get(at)
-            if not cell and leads and side and len(side.cells) > len(side.by_row) / 2:
-                self._summaries.unnamed.add(number)
             if not cell or cell[-1].isdigit():
                 continue
             word = side.summary_word(cell) if side else summary_word(cell)

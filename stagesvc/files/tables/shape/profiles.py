@@ -1,24 +1,23 @@
-"""What the top of each column looks like."""
+"""What the top of each column looks like: text, measurements, or labels for the rows."""
 
 import math
 from collections import Counter
 from collections.abc import Collection, Sequence
 from functools import cached_property
-from itertools import groupby, pairwise, takewhile
+from itertools import groupby, pairwise
 
 from stagesvc.common.limits import MAX_NAME_LENGTH
 from stagesvc.common.names import did_you_mean, fold, is_printable, match, quoted
 from stagesvc.errors import FileError
 from stagesvc.files.findings import named
 from stagesvc.files.formats.grid import Aggregate, GridRow, visible
-from stagesvc.files.tables import vocabulary
+from stagesvc.files.tables import vocabulary as words
 from stagesvc.files.tables.labels import Labels
 from stagesvc.files.tables.numerals import rough_number
 from stagesvc.files.tables.shape.header import Header
 
-# Points on the scale of `Profile.evidence`.
-_POSSIBLE, _LIKELY, SURE = 2, 3.2, 4
-_MANY = 20  # rows, in which blocks of any sizes are no chance
+# On the scale of `Profile.signs`: worth a warning, worth a question, and past doubt.
+FAINT, OPEN, SURE = 5, 11, 16
 _ONE_BLOCK = 500  # rows of one number: the top of a long file that is sorted by group
 
 
@@ -28,144 +27,127 @@ class Profile:
     ) -> None:
         self.index, self.header, self.name, self.by_row = index, header, name, by_row
         self._table = table
-        self.key = vocabulary.header_key(name)
+        self.key = words.header_key(name)
         self.title = title_of(name, index)
         filled = [cell for cell in by_row if visible(cell)]
-        self._filled = len(filled)
-        plain = [c for c in filled if not (vocabulary.summary_word(c) or isinstance(c, Aggregate))]
+        plain = [c for c in filled if not (words.summary_word(c) or isinstance(c, Aggregate))]
         self.numbers = [value for value in map(rough_number, plain) if value is not None]
         are_names = len(filled) == len(by_row) or len(filled) - len(plain) > len(by_row) / 2
         self.cells = filled if are_names and not self.numbers else plain
         """Those that hold something, but for labels such as Mean."""
-        self.texts = [
-            c for c in self.cells if not vocabulary.is_missing(c) and rough_number(c) is None
-        ]
+        self.texts = [c for c in self.cells if not words.is_missing(c) and rough_number(c) is None]
         self.is_text = len(self.texts) > len(self.numbers)
         self.is_whole = all(map(float.is_integer, self.numbers))
         self.counts = Counter(self.cells)
         self.repeats = len(self.counts) < len(self.cells)
-        self.steps = {round(b - a, 9) for a, b in pairwise(self.numbers)}
-        self.rises = min(self.steps, default=1) > 0
+        is_remark = self.key in words.REMARK and not self.texts and len(self.numbers) > 2
+        self.is_doubtful = self.key in words.SERIAL_LIKE or is_remark or not (name or table)
+        """Whether its header, such as Run or Day, may as well name a group as label the rows."""
+        self.counts_up = {b - a for a, b in pairwise(self.numbers)} == {1}
 
     @cached_property
     def may_be_values(self) -> bool:
         """A column of "<0.5" or "5 mg" counts, or another would be read in its place."""
-        spoilt = sum(map(vocabulary.is_spoilt_number, self.texts))
+        spoilt = sum(map(words.is_spoilt_number, self.texts))
         if self.numbers:  # spreadsheets turn some numbers into dates
-            spoilt += sum(map(vocabulary.is_date, self.texts))
+            spoilt += sum(map(words.is_date, self.texts))
         return not self.is_text or spoilt + len(self.numbers) > len(self.texts) - spoilt
 
     @cached_property
-    def peers(self) -> list["Profile"]:
-        """The other columns that seem to hold measurements."""
+    def signs(self) -> float:
+        """Points for what sets its numbers apart from measurements: order, kind, place, headers."""
         others = [p for p in self._table if p is not self and p.numbers and not p.is_text]
-        return [p for p in others if p.name and not vocabulary.may_name_rows(p.key)] or others
-
-    @cached_property
-    def stands_out(self) -> bool:
-        """Whether it is written in whole numbers, beside a column written with decimals."""
-        return all(cell.isdigit() for cell in self.cells if cell not in self.texts) and any(
-            sum(not value.is_integer() for value in peer.numbers) >= len(peer.numbers) * 0.6
-            for peer in self.peers
-        )
-
-    @cached_property
-    def is_apart(self) -> bool:
-        """Whether its numbers lie outside the range of every other column's."""
-        low, high = min(self.numbers), max(self.numbers)
-        return all(max(p.numbers) < low or high < min(p.numbers) for p in self.peers)
-
-    @cached_property
-    def evidence(self) -> float:
-        """That its numbers label the rows: about a point for each factor of ten in the odds."""
-        numbers, counts = self.numbers, Counter(self.numbers)
-        size, levels, kinds = len(numbers), sorted(counts), len(counts)
-        if self.is_text or size < 2 or self._filled < len(self.by_row) * 0.75 - 1:
+        peers = [p for p in others if p.name and not words.may_name_rows(p.key)] or others
+        if self.is_text or not self.numbers or not peers:
             return 0
-        if kinds == 1:
-            is_block = size >= _ONE_BLOCK and any(len(peer.counts) > 1 for peer in self.peers)
-            return math.inf if is_block else 3 * (self.stands_out or self.is_apart)
-        runs = [len(list(run)) for _, run in groupby(numbers)]
-        imbalance = max(counts.values()) - min(counts.values())
-        is_balanced = imbalance <= (size > 3 * kinds)  # but for one lost value
-        is_round = all(level % 5 == 0 for level in levels)
-        in_blocks = min(runs[:-1]) > 1 and len(runs) in (kinds, 2 * kinds)
-        in_cycles = size >= kinds + min(kinds, 3) and numbers[kinds:] == numbers[:-kinds]
-        is_regular = is_balanced or is_round or numbers[0] == 1 or size >= _MANY
-        is_planned = (self.rises and size > 2) or ((in_blocks or in_cycles) and is_regular)
-        steps = {round(b - a, 9) for a, b in pairwise(levels)}
-        is_even = len(steps) == 1 and (levels[0] == 0 or {levels[0]} == steps == {1})
-        is_numbered = is_even or is_round
-        is_shuffled = is_even and levels[0] == 1 and not imbalance
-        if not (is_planned or is_shuffled or is_round or self.stands_out):
-            return 0
-        orders = math.lgamma(size + 1) - sum(math.lgamma(n + 1) for n in counts.values())
-        orders -= math.lgamma(kinds + 1) * (list(counts) != levels)
-        doubtful = [p for p in self._table if p.numbers and p.key in vocabulary.SERIAL_LIKE]
-        is_last = not any(p.numbers for p in self._table if p.index > self.index)
-        return (
-            is_planned * orders / math.log(10 if is_balanced else 100)
-            + is_numbered * max(1, (0.7 if is_round else 0.4) * kinds)
-            + (doubtful == [self]) * (0.5 + (is_numbered and is_balanced))
-            - (len(doubtful) > 2)
-            + self.stands_out * 3
-            + self.is_apart
-            + (1 if self._leads else is_planned - 1 if is_last else -2)
-        )
+        theirs, kinds = [value for peer in peers for value in peer.numbers], len(self.counts)
+        has_decimals = sum(not value.is_integer() for value in theirs) > len(theirs) / 2
+        stands_out = has_decimals and all(c.isdigit() for c in self.cells if c not in self.texts)
+        is_apart = min(self.numbers) > max(theirs) * 1.2 or max(self.numbers) < min(theirs) / 1.2
+        if kinds > 1 and len(sizes := set(self.counts.values())) == 1 and min(sizes) > 2:
+            is_coarse = all(len(other.counts) >= 3 * kinds for other in others)  # shuffled doses
+            stands_out |= is_coarse and (is_apart or self.is_whole)
+        pattern = _plan(self.numbers) + stands_out * 4 * min(4, kinds)
+        leads = all(p.is_serial for p in others if p.index < self.index)
+        place = 4 if leads else 2 * (self.index > others[-1].index)
+        is_short = any(len(peer.numbers) > len(self.numbers) + 1 for peer in peers)
+        setting = place + 3 * is_apart - 2 * is_short
+        if self.is_doubtful or self.key in words.GROUP_LIKE:
+            setting += _contrast([peer.name for peer in peers], is_at_edge=place > 0)
+        most = OPEN if is_apart and not self.repeats else OPEN - 1  # without a pattern, never sure
+        return pattern + setting if pattern else min(setting, most) * self.is_whole
 
-    @cached_property
-    def _leads(self) -> bool:
-        before = takewhile(lambda each: each is not self, self._table)
-        return all(each.is_text or each.is_serial or not each.cells for each in before)
-
-    @cached_property
+    @property
     def is_coded(self) -> bool:
         """Whether its numbers recur as a group's number or dose would."""
-        sizes = sorted(self.counts.values())
-        recur = len(sizes) <= sum(sizes) * 2 / 3 and sum(size == 1 for size in sizes) < 2
-        return recur and self.evidence > (_LIKELY if self.is_whole else SURE + 1)
-
-    @cached_property
-    def may_be_serial(self) -> bool:
-        could_be = self.key in vocabulary.SERIAL_LIKE and (self.is_whole or self.rises)
-        return self.is_serial or (could_be and self.evidence > _POSSIBLE)
+        is_varied = len(self.counts) > 1 or (self.is_whole and len(self.cells) > _ONE_BLOCK)
+        return is_varied and len(self.counts) <= len(self.cells) * 2 / 3 and self.signs >= OPEN
 
     @cached_property
     def is_serial(self) -> bool:
         """Whether it numbers, dates or names the rows, or holds remarks on them."""
-        is_named_so = vocabulary.is_bookkeeping(self.key)
-        may_be = self.key in vocabulary.SERIAL_LIKE or (not self.name and self is self._table[0])
-        if self.is_text or not self.numbers:
-            are_dates = sum(map(vocabulary.is_date, self.texts)) > len(self.cells) / 2
-            if are_dates and not self.numbers:
-                return self.key not in vocabulary.GROUP | vocabulary.VALUE
-            return is_named_so or (may_be and self.is_text and not self.repeats)
-        if not (may_be or (self.key in vocabulary.REMARK and not self.texts and self.numbers[2:])):
-            return is_named_so
-        starts = (0, 1) if self.key in ("", "i", "index") else (1,)
-        counts_up = self.steps <= {1} and self.numbers[0] in starts
-        could_be = self.rises or (self.is_whole and bool(self.peers))
-        return (counts_up and self._leads) or (could_be and self.evidence >= SURE - counts_up)
+        if not self.numbers and sum(map(words.is_date, self.texts)) > len(self.cells) / 2:
+            return self.key not in words.GROUP | words.VALUE
+        if self.is_doubtful and self.numbers and not self.is_text:
+            rises = self.is_whole and not self.repeats and self.numbers == sorted(self.numbers)
+            return self.signs >= SURE or (rises and not self.name)
+        are_ids = self.is_doubtful and self.is_text and not self.repeats
+        return are_ids or words.is_bookkeeping(self.key)
 
-    def summary_word(self, cell: str) -> vocabulary.SummaryWord | None:
+    @property
+    def is_free(self) -> bool:
+        """Whether it could hold groups or values, and is not even suspected of labelling rows."""
+        is_suspected = self.is_doubtful and self.signs >= OPEN
+        return not (self.is_serial or is_suspected or self.key == words.STAGE)
+
+    def holds_groups(self, labels: Labels, axis: int | None = None) -> bool:
+        """Whether it holds the experiment's groups, or a factor's levels; if numbers, only so."""
+        found = (labels.is_group(c) if axis is None else labels.level(axis, c) for c in self.cells)
+        return sum(map(bool, found)) >= max(1, len(self.cells) * (0.9 if self.numbers else 0.5))
+
+    def summary_word(self, cell: str) -> words.SummaryWord | None:
         """In a column that numbers the rows, any word at all may mark a summary."""
-        if word := vocabulary.summary_word(cell):
+        if word := words.summary_word(cell):
             return None if word.statistic in ("min", "max") and cell in self._names else word
-        if self.numbers and not self.is_text and self.key not in vocabulary.REMARK:
-            is_word = not any(map(str.isdigit, cell)) and not vocabulary.is_missing(cell)
-            if self.is_serial and is_word and vocabulary.header_key(cell) != self.key:
-                return vocabulary.SummaryWord("other", clear=False)
+        if self.numbers and not self.is_text and self.key not in words.REMARK and self.is_serial:
+            is_word = not any(map(str.isdigit, cell)) and not words.is_missing(cell)
+            if is_word and words.header_key(cell) != self.key:
+                return words.SummaryWord("other", clear=False)
         return None
 
     @cached_property
     def _names(self) -> set[str]:
-        """Texts with ordinary names around them, as Max has in a list of people."""
-        cells = ["", *self.by_row] if self.is_text else []
-        return {
-            cell
-            for above, cell, below in zip(cells, cells[1:], cells[2:], strict=False)
-            if below and not any(map(vocabulary.summary_word, (above, below)))
-        }
+        """Texts right above an ordinary name, as Max is in a list of people."""
+        return {a for a, b in pairwise(self.by_row) if b.isalpha() and not words.summary_word(b)}
+
+
+def _plan(numbers: list[float]) -> float:
+    """Points for rising, or for blocks or cycles: 3 for each factor of ten against that order."""
+    counts, runs = Counter(numbers), [len(list(run)) for _, run in groupby(numbers)]
+    size, kinds, levels = len(numbers), len(counts), list(counts)
+    is_numbered = (levels if kinds < size else sorted(levels)) == list(range(1, kinds + 1))
+    if kinds == 1:  # coarse readings are often all alike
+        return (size - 1 + 3 * is_numbered) * levels[0].is_integer()
+    is_balanced = len(set(counts.values())) == 1
+    in_blocks = len(runs) in (kinds, kinds * (1 + is_balanced)) and 1 not in runs[:-1]
+    in_cycles = size >= kinds + min(kinds, 3) and numbers[kinds:] == numbers[:-kinds]
+    if not (
+        in_blocks or in_cycles or (kinds == size and (is_numbered or levels == sorted(levels)))
+    ):
+        return 0
+    orders = math.lgamma(size + 1) - sum(math.lgamma(count + 1) for count in counts.values())
+    steps = {round(b - a, 9) for a, b in pairwise(levels)}
+    is_even = is_balanced and len(steps) == 1 and min(steps) > 0 and (is_numbered or kinds > 2)
+    weight = 3 if is_balanced or is_numbered else 1.5
+    return weight * orders / math.log(10) + 3 * is_numbered + 4 * is_even
+
+
+def _contrast(names: list[str], *, is_at_edge: bool) -> int:
+    """Points for a header such as Run beside these: most if they are plainly one set of groups."""
+    is_set = words.is_series(names) or all(len(name) == 1 or "/" in name for name in names)
+    if is_at_edge and len(names) > 1 and (is_set or words.header_key(names[0]) in words.CONTROL):
+        return 9
+    return 0 if any(words.names_a_role(name) or words.summary_word(name) for name in names) else 3
 
 
 def profile_columns(header: Header, body: Sequence[GridRow], labels: Labels) -> list[Profile]:
@@ -184,17 +166,17 @@ def pick(profiles: Sequence[Profile], wanted: str, field: str) -> Profile:
     """The column that a setting names, by its header or else by its number."""
     names = [profile.name for profile in profiles]
     alike = [p for p in profiles if p.name and fold(p.name) == fold(wanted)]
-    alike = alike or [p for p in profiles if p.name and p.key == vocabulary.header_key(wanted)]
+    alike = alike or [p for p in profiles if p.name and p.key == words.header_key(wanted)]
     alike = alike or [p for p in profiles if str(p.index + 1) == wanted.strip()]
     if len(alike) == 1:
         return alike[0]
     if alike and (at := match(wanted, names)) is not None and names.count(names[at]) == 1:
         return profiles[at]
+    hint = did_you_mean(wanted, filter(None, names))
     raise FileError(
         f"Several columns are called {quoted(wanted)}. Rename one, or give its number."
         if alike
-        else f"The file has no column {quoted(wanted)}.{did_you_mean(wanted, filter(None, names))} "
-        f"Its columns are {titles(profiles)}.",
+        else f"The table has no column {quoted(wanted)}.{hint} Its columns are {titles(profiles)}.",
         field=field,
     )
 

@@ -5,7 +5,8 @@ import statistics
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from functools import cache
-from itertools import chain, pairwise
+from itertools import chain
+from operator import gt, sub
 
 from stagesvc.errors import FileError
 from stagesvc.files import bounds
@@ -63,8 +64,6 @@ class Summaries:
     def __init__(self, treatment: Treatment | None, findings: Findings) -> None:
         self.treatment = treatment
         self.dropped: set[int] = set()
-        self.unnamed: set[int] = set()
-        """Rows with nothing in the column that numbers or names the others."""
         self._findings = findings
         self._suspects: dict[int, tuple[SummaryWord, bool]] = {}
 
@@ -89,20 +88,15 @@ class Summaries:
         wrong = set()
         for series in groups.values():
             figures = Figures(series.without(self._suspects).present())
-            wrong |= {
-                row
-                for row, value, _ in series.places()
-                if row in self._suspects
-                and not (
-                    math.isnan(value) or figures.gives(self._suspects[row][0].statistic, value)
-                )
-            }
+            for row, value, _ in series.places():
+                word, _ = self._suspects.get(row, (None, False))
+                if word and not (math.isnan(value) or figures.gives(word.statistic, value)):
+                    wrong.add(row)
         for row, (_, leads) in reversed(self._suspects.items()):
             if row not in wrong or (leads and row + 1 in self.dropped):
                 self.drop(row)
-        if (rows := sorted(wrong - self.dropped)) and self._skips(
-            rows, "a label suggests a summary"
-        ):
+        rows = sorted(wrong - self.dropped)
+        if rows and self._skips(rows, "a label suggests a summary"):
             self.drop(*rows)
         groups.update({key: series.without(self.dropped) for key, series in groups.items()})
 
@@ -113,62 +107,57 @@ class Summaries:
         known: bool,
     ) -> set[Key]:
         """Which labels such as Mean, in a group column, are no groups. Their rows are left out."""
-        blocks = sorted(
-            (s for s in groups.values() if labelled and s.rows), key=lambda s: s.rows[0]
-        )
-        samples = [block.present() for block in blocks]
+        blocks = [series for series in groups.values() if labelled and series.rows]
+        ends, samples = [block.rows[-1] for block in blocks], [block.present() for block in blocks]
         figures = [Figures(values) for values in (*samples, list(chain(*samples)))]
-        gaps = [range(one.rows[-1], other.rows[0]) for one, other in pairwise(blocks)]
-        too_few = max(2, min([3, *map(len, samples)]))
         found = set()
         for key, (word, series) in labelled.items():
-            values = series.present()
-            if len(values) > len(figures):
+            if len(values := series.present()) > len(figures):
                 continue
-            agrees = all(any(f.gives(word.statistic, value) for f in figures) for value in values)
-            ends_blocks = bool(gaps) and all(any(row in gap for row in series.rows) for gap in gaps)
-            is_footer = len(values) < too_few or (ends_blocks and (agrees or len(gaps) > 1))
-            if not is_footer or (known and not (agrees or word.clear)):
-                if word.clear and not known:
-                    self._findings.note(f"{named(key)} was read as a group, not as a summary.")
-            elif agrees or known or self._skips(series.rows, f"{named(key)} reads like a summary"):
+            smallest = min(map(len, samples), default=0)
+            is_few = len(values) < max(2, min(3, smallest))
+            is_under = len(values) >= len(ends) and all(map(gt, series.rows, ends))
+            agrees = (is_few or is_under) and all(
+                any(each.gives(word.statistic, value) for each in (figures if is_few else [own]))
+                for own, value in zip(figures, values, strict=False)
+            )
+            ends_blocks = len(ends) > 1 and all(end + 1 in series.rows for end in ends)
+            is_foot = is_under and (known or len(values) < smallest)
+            is_footer = is_few or (word.clear and (ends_blocks or is_foot))
+            why = f"{named(key)} reads like a summary"
+            if agrees or (is_footer and (word.clear if known else self._skips(series.rows, why))):
                 found.add(key)
                 self.drop(*series.rows)
+            elif word.clear and not is_footer:
+                self._findings.note(f"{named(key)} was read as a group, not as a summary.")
         return found
 
     def settle_unlabelled(self, groups: dict[Key, Series], *, wide: bool) -> None:
         """Deal with last values that are the mean, sum, deviation or count of those above them."""
-        if self.treatment == "keep":
-            return
         samples = {key: values for key, series in groups.items() if (values := series.present())}
         tails = {key: groups[key].last_rows(_DEEPEST + 2) for key in samples}
         bottom = max((rows[-1] for rows in tails.values()), default=0)
-        lowest = tuple(key for key, rows in tails.items() if rows[-1] == bottom)
+        lowest = tuple(key for key, rows in tails.items() if rows[-1] == bottom or not wide)
         found = []
-        for keys in filter(None, dict.fromkeys([tuple(samples), *[lowest] * wide])):
+        for keys in filter(None, dict.fromkeys([tuple(samples), lowest])):
             for depth in range(1, min(len(tails[key]) for key in keys) - 1):
-                *_, before, above = max((tails[key][:-depth] for key in keys), key=max)
-                first = min(tails[key][-depth] for key in keys)
-                is_set_apart = before + 1 == above < first - 1
-                is_set_apart |= first in self.unnamed and above not in self.unnamed
-                if agreement := _agreement([samples[key] for key in keys], depth, is_set_apart):
-                    found.append((*agreement, depth, keys))
-        chance, name, is_whole, depth, keys = min(found, default=(1, "", False, 0, ()))
-        if chance >= (_WORTH_A_WORD if wide and depth == 1 else _BEYOND_CHANCE):
+                if chances := _agreement([samples[key] for key in keys], depth):
+                    found.append((math.prod(chances.values()), list(chances), depth, keys))
+        chance, names, depth, keys = min(found, default=(1, [], 0, ()))
+        most = _WORTH_A_WORD if wide and depth == 1 else _BEYOND_CHANCE
+        if self.treatment == "keep" or chance >= most:
             return
         rows = sorted({row for key in keys for row in tails[key][-depth:]})
-        why = f"In {in_rows(rows)}, {'each' if len(keys) > 1 else 'the'} group ends in the {name}"
-        # Coarse counts often equal their rounded mean, so each further column must do better.
-        is_sure = wide and is_whole and chance < _BEYOND_CHANCE * 0.5 ** max(0, len(keys) - 2)
+        outcome = "That may be chance, and was read as data; `summary_rows='skip'` leaves it out."
+        is_sure = wide and len(keys) > 1 and len(names) == depth and chance < _BEYOND_CHANCE
         if self.treatment == "skip" or is_sure:
-            self._findings.note(f"{why} of its values. `summary_rows='keep'` reads that as data.")
+            outcome = "`summary_rows='keep'` reads that as data."
             groups.update({key: groups[key].without(set(tails[key][-depth:])) for key in keys})
             self.drop(*rows)
-        else:
-            self._findings.note(
-                f"{why} of its values. That may be chance, and was read as data; "
-                "`summary_rows='skip'` leaves it out."
-            )
+        self._findings.note(
+            f"In {in_rows(rows)}, {'each' if len(keys) > 1 else 'the'} group ends in the "
+            f"{_UNLABELLED[names[0]]} of its values. {outcome}"
+        )
 
     def _skips(self, rows: Sequence[int], why: str) -> bool:
         if self.treatment is None:
@@ -180,37 +169,31 @@ class Summaries:
         return self.treatment == "skip"
 
 
-def _agreement(
-    samples: list[Sequence[float]], depth: int, is_set_apart: bool
-) -> tuple[float, str, bool] | None:
-    """The chance that the last rows agree so well, the first's statistic, and whether all do."""
+def _agreement(samples: list[Sequence[float]], depth: int) -> dict[str, float]:
+    """The statistic that each of the last rows gives, with the chance that data would do so."""
     figures = [Figures(values[:-depth]) for values in samples]
-    chance = (0.01 if is_set_apart else 1) * (1 if len(samples) > 1 else 100)
-    finer = [
-        len(values)
-        for values in samples
-        if _last_digit(values[-depth]) < _last_digit(*values[-20 - depth : -depth])
-    ]
-    chance /= math.prod(finer)  # that the last has the most digits
-    chance *= 1 if finer or min(map(len, samples)) > depth + 2 else 100
-    names = []
+    chances: dict[str, float] = {}
     for at in range(-depth, 0):
         row = [(each, values[at]) for each, values in zip(figures, samples, strict=True)]
         name = next((s for s in _UNLABELLED if all(f.gives(s, v) for f, v in row)), None)
-        if name is None or name in names:
+        if name is None or name in chances:
             break
-        names.append(name)
-        chance *= math.prod(_chance(f.values, v, *row[0]) for f, v in row)
-    return (chance, _UNLABELLED[names[0]], len(names) == depth) if names else None
+        each = (_chance(f, f.of(name), value, figures[0].values) for f, value in row)
+        # One column proves little, and many coarse ones often equal their rounded means.
+        chances[name] = math.prod(each) * (100 if len(row) == 1 else 2 ** (len(row) - 2))
+    return chances
 
 
-def _chance(values: Sequence[float], last: float, first: Figures, first_last: float) -> float:
-    """Roughly, that one more observation would round to this figure, given the first group's."""
-    digit = _last_digit(last)
-    if values is not first.values and len(values) == len(first.values) > 2:
-        differences = [a - b for a, b in zip(values, first.values, strict=True)]
-        if _sd(differences) < _sd(values) / 2:  # the same samples, so they agree together
-            values, last = differences, last - first_last
-    sd = max(_sd(values), digit * 0.4)
-    distance = (last - statistics.fmean(values)) / sd
-    return 0.4 * digit / sd / (1 + distance * distance)
+def _chance(figures: Figures, exact: float, last: float, first: Sequence[float]) -> float:
+    """Roughly, that one more observation would come so near a figure, given the first group's."""
+    values, sd = figures.values, figures.of("sd")
+    digit = _last_digit(*values[-20:])
+    width = max(2 * abs(last - exact), min(digit, _last_digit(last)))
+    distance = (last - figures.of("mean")) / max(sd, 0.4 * digit)
+    if _last_digit(last) < digit:  # it would also have to have the most digits
+        width /= len(values)
+    elif len(values) < 3 or width > max(digit, sd / 2):
+        return 1
+    elif values is not first and len(values) == len(first):  # paired values agree together
+        sd = min(sd, _sd(list(map(sub, values, first))))
+    return 0.4 * width / max(sd, 0.4 * width) / (1 + distance * distance)
