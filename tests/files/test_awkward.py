@@ -87,6 +87,11 @@ def test_labels_that_only_look_alike(names):
     assert read("group,value\n" + rows).reading.notes == ()
 
 
+def test_a_detail_read_as_a_group_is_pointed_out():
+    text = "Operator,Kim\nGain,1.5\n\n" + "A,4\nB,2\nA,3\nB,5\n" * 2
+    assert "at the top, has 'Gain'" in read(text).reading.notes[0]
+
+
 def test_a_repeated_code_is_read_with_a_warning():
     content = awkward("missing-code.csv")
     (note,) = read(content).reading.notes

@@ -134,6 +134,7 @@ def test_a_mean_for_each_group_under_a_long_table_is_left_out(groups):
     text = "group,value\nA,1\nA,2\nA,6\nB,4\nB,5\nB,9\nC,7\nC,8\nC,12\n"
     expected = {"A": [1, 2, 6], "B": [4, 5, 9], "C": [7, 8, 12]}
     assert samples(text + "Mean,3\nMean,6\nMean,9\n", groups and "ABC") == expected
+    assert "Mean" not in samples(text.replace("A,", "Max,") + "Mean,3\nMean,6\nMean,9\n")
     assert samples(text + "Mean,9\nMean,3\nMean,6\n")["Mean"] == [9, 3, 6]
 
 

@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Mapping, Sequence
+from itertools import takewhile
 
 from stagesvc.common.names import fold, quoted
 from stagesvc.common.settings import mention
@@ -22,6 +23,12 @@ def on_labels(counts: Mapping[str, int], findings: Findings) -> None:
     if max(counts.values()) == 1 and vocabulary.have_stems(list(counts)):
         findings.note(f"Each group has one value.{vocabulary.NUMBERED_ADVICE}")
         return
+    lone = list(takewhile(lambda label: counts[label] == 1, counts))
+    if lone and min(list(counts.values())[len(lone) :], default=0) > 2:
+        findings.note(
+            f"Only one row, at the top, has {named(lone)}. If that is no group, give the table's "
+            "cells with `cell_range`."
+        )
     bare = {label: _PUNCTUATION.sub("", fold(label)) for label in counts}
     frame = {label: _LONG_WORD.sub("", fold(label)) for label in counts}
     labels = sorted(counts, key=counts.__getitem__)

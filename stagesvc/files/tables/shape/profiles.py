@@ -66,7 +66,8 @@ class Profile:
         is_apart = min(self.numbers) > max(theirs) * 1.2 or max(self.numbers) < min(theirs) / 1.2
         if kinds > 1 and len(sizes := set(self.counts.values())) == 1 and min(sizes) > 2:
             is_coarse = all(len(other.counts) >= 3 * kinds for other in others)  # shuffled doses
-            stands_out |= is_coarse and (is_apart or self.is_whole)
+            is_round = not any(value % 5 for value in self.numbers) and any(v % 5 for v in theirs)
+            stands_out |= is_round or (is_coarse and (is_apart or self.is_whole))
         pattern = _plan(self.numbers) + stands_out * 4 * min(4, kinds)
         leads = all(p.is_serial for p in others if p.index < self.index)
         place = 4 if leads else 2 * (self.index > others[-1].index)
@@ -74,8 +75,12 @@ class Profile:
         setting = place + 3 * is_apart - 2 * is_short
         if self.is_doubtful or self.key in words.GROUP_LIKE:
             setting += _contrast([peer.name for peer in peers], is_at_edge=place > 0)
-        most = OPEN if is_apart and not self.repeats else OPEN - 1  # without a pattern, never sure
-        return pattern + setting if pattern else min(setting, most) * self.is_whole
+        if pattern or not self.is_whole:
+            return pattern and pattern + setting
+        # Numbers without a pattern are never sure, but may be ids if none recurs, or start at 1.
+        may_be_ids = (leads and self.numbers[0] == 1) if self.repeats else is_apart or place > 0
+        most = OPEN if is_apart and not self.repeats else OPEN - 1
+        return min(max(setting, FAINT * may_be_ids), most)
 
     @property
     def is_coded(self) -> bool:

@@ -108,6 +108,10 @@ class Summaries:
     ) -> set[Key]:
         """Which labels such as Mean, in a group column, are no groups. Their rows are left out."""
         blocks = [series for series in groups.values() if labelled and series.rows]
+        ends = [block.rows[-1] for block in blocks]
+        names = [series for word, series in labelled.values() if not word.clear and series.rows[2:]]
+        blocks += [series for series in names if not all(map(gt, series.rows, ends))]
+        blocks.sort(key=lambda block: block.rows[0])  # with any group that is called Max
         ends, samples = [block.rows[-1] for block in blocks], [block.present() for block in blocks]
         figures = [Figures(values) for values in (*samples, list(chain(*samples)))]
         found = set()

@@ -60,7 +60,8 @@ def _is_group(scan: Scan, column: Profile, has_groups: bool) -> bool:
         return bool(column.cells) and column.may_be_values and not is_aside
     if not column.numbers:
         return column.may_be_values
-    before = [c for c in scan.profiles if c.index < column.index and c.is_free and c.numbers]
+    numeric = [each for each in scan.profiles if each.is_free and each.numbers]
+    before = [each for each in numeric if each.index < column.index]
     if word and len(before) > 1 and len(column.numbers) == 1 < len(column.by_row):
         return False  # a figure, such as a p value
     statistic = word.statistic if word and word.clear and len(before) > 1 else None
@@ -69,11 +70,10 @@ def _is_group(scan: Scan, column: Profile, has_groups: bool) -> bool:
     if (statistic and _sums_up(column, before, statistic)) or signs >= OPEN:
         role = "sum up each row" if statistic else "number the rows"
         raise FileError(f"The column {title} may {role}, or be a group. {_CHOOSE}", field="columns")
-    is_pair = not before and sum(each.is_free for each in scan.profiles) == 2
     stands_out = column.signs >= FAINT or (column.is_whole and words.names_a_role(column.name))
-    if is_pair and stands_out and min(column.counts.values()) > 1:
+    if len(numeric) == 2 and not before and stands_out and min(column.counts.values()) > 1:
         scan.findings.note(f"If the column {title} names each row's group, give `group_column`.")
-    elif (statistic and column is scan.profiles[-1]) or signs >= FAINT:
+    elif (statistic and column is numeric[-1]) or signs >= FAINT:
         scan.findings.note(f"The column {title} was read as a group. `columns` can leave it out.")
     return True
 
