@@ -143,3 +143,36 @@ def test_a_first_column_that_may_name_the_groups_is_pointed_out():
 def test_a_mean_typed_with_fewer_digits_than_the_data_is_seen():
     dataset = read("A,B\n3.6415,7.5988\n3.7530,7.0286\n3.8517,7.1019\n3.75,7.24\n")
     assert "each group ends in the mean" in dataset.reading.notes[0]
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        "Operator,rep,Length\n{group},{rep},{value}",
+        "Well,Operator,Length\nA{row},{group},{value}",
+        "Well,Treatment,rep,Length\nA{row},{group},{rep},{value}",
+        "Assay results\nSupplier,Length\n{group},{value}",
+    ],
+)
+@pytest.mark.parametrize("groups", [("Placebo", "5 mg"), ("Lot 101", "Lot 102")])
+def test_repeated_text_names_the_groups_whatever_else_labels_the_rows(layout, groups):
+    header, _, line = layout.rpartition("\n")
+    values = [14, 11, 17, 12, 19, 13, 18, 15]
+    rows = [
+        line.format(row=at + 1, rep=at % 4 + 1, group=groups[at // 4], value=value)
+        for at, value in enumerate(values)
+    ]
+    assert samples("\n".join([header, *rows])) == {groups[0]: values[:4], groups[1]: values[4:]}
+
+
+def test_rising_ids_under_an_unknown_header_are_pointed_out():
+    (note,) = read("Mouse,A,B\n1,2.01,1.87\n2,1.83,1.99\n4,2.33,1.54\n7,2.24,2.48\n").reading.notes
+    assert "'Mouse' was read as a group" in note
+    assert not read("A,B\n1,3\n2,5\n4,6\n7,9\n11,14\n15,18\n").reading.notes
+
+
+def test_last_values_that_only_round_to_the_means_are_kept():
+    a = [9.03, 7.83, 9.25, 8.23, 7.71, 6.35, 8.76, 7.39, 8.07]
+    b = [7.24, 6.29, 8.2, 7.87, 7.34, 9.11, 8.54, 6.79, 9.11, 7.65, 7.51, 7.8]
+    rows = [f"{x},{y}" for x, y in zip([*a, "", "", ""], b, strict=True)]
+    assert samples("\n".join(["A,B", *rows])) == {"A": a, "B": b}

@@ -86,9 +86,10 @@ def _numeric_rows(rows: list[list[str]]) -> int:
 def _are_aligned(rows: list[list[str]]) -> bool:
     """Whether spaces make a table with numbers, and no stray delimiters. "5 mg" is no table."""
     body = [row for row in rows[1:] if len(row) > 1 and _numeric_rows([["", *row[1:]]])]
-    return len(body) >= max(1, len(rows) / 2) and not any(
-        _DELIMITING.search(cell) and rough_number(cell) is None for row in body for cell in row
-    )
+    if len(body) < max(1, len(rows) / 2):
+        return False
+    table = (rows[rows.index(body[0], 1) - 1], *body)  # only its header shows 'Lot 7,15' for CSV
+    return not any(_DELIMITING.search(c) and rough_number(c) is None for row in table for c in row)
 
 
 def _rows(content: bytes, delimiter: str, progress: Progress) -> Iterator[GridRow]:

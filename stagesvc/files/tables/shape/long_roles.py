@@ -135,7 +135,7 @@ def _refuse_row_per_group(scan: Scan, columns: list[Profile], holding: list[Prof
     """Names down the side of several columns of numbers may be the groups, or only ids."""
     side, *rest = columns
     numeric = [column for column in rest if column.is_free]
-    has_labels = any(not c.may_be_values or c.is_coded or c in holding for c in numeric)
+    has_labels = any(c.is_text or c.is_coded or c in holding for c in numeric)
     has_roles = called(rest, words.GROUP | words.VALUE | words.VALUE_LIKE)
     are_ids = side.is_serial and (side.numbers or side.key not in {"", *words.ROW_NAMES})
     if side.repeats or len(numeric) < 2 or has_labels or has_roles or are_ids:
@@ -187,6 +187,7 @@ def _by_structure(columns: list[Profile], is_long: bool) -> list[Profile]:
         or [column for column in varied if column in texts + coded]
         or [column for column in labels if column in numeric and column.is_whole]
         or called(labels, _MAY_BE_GROUPS)
+        or [column for column in labels if column.is_text]
         or texts
         or labels
         or [column for column in rest if is_long and not (is_numbered or column.is_serial)]

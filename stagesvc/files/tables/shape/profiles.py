@@ -44,6 +44,7 @@ class Profile:
         self.is_doubtful = self.key in words.SERIAL_LIKE or is_remark or not (name or table)
         """Whether its header, such as Run or Day, may as well name a group as label the rows."""
         self.counts_up = {b - a for a, b in pairwise(self.numbers)} == {1}
+        self.rises = self.is_whole and not self.repeats and self.numbers == sorted(self.numbers)
 
     @cached_property
     def may_be_values(self) -> bool:
@@ -94,8 +95,7 @@ class Profile:
         if not self.numbers and sum(map(words.is_date, self.texts)) > len(self.cells) / 2:
             return self.key not in words.GROUP | words.VALUE
         if self.is_doubtful and self.numbers and not self.is_text:
-            rises = self.is_whole and not self.repeats and self.numbers == sorted(self.numbers)
-            return self.signs >= SURE or (rises and not self.name)
+            return self.signs >= SURE or (self.rises and not self.name)
         are_ids = self.is_doubtful and self.is_text and not self.repeats
         return are_ids or words.is_bookkeeping(self.key)
 

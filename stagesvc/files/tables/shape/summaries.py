@@ -192,7 +192,7 @@ def _chance(figures: Figures, exact: float, last: float, first: Sequence[float])
     """Roughly, that one more observation would come so near a figure, given the first group's."""
     values, sd = figures.values, figures.of("sd")
     digit = _last_digit(*values[-20:])
-    width = max(2 * abs(last - exact), min(digit, _last_digit(last)))
+    width = min(_last_digit(last), digit if abs(last - exact) <= digit / 2 else math.inf)
     distance = (last - figures.of("mean")) / max(sd, 0.4 * digit)
     if _last_digit(last) < digit:  # it would also have to have the most digits
         width /= len(values)

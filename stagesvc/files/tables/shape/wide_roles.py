@@ -71,9 +71,10 @@ def _is_group(scan: Scan, column: Profile, has_groups: bool) -> bool:
         role = "sum up each row" if statistic else "number the rows"
         raise FileError(f"The column {title} may {role}, or be a group. {_CHOOSE}", field="columns")
     stands_out = column.signs >= FAINT or (column.is_whole and words.names_a_role(column.name))
+    are_ids = [c for c in numeric if c.rises] == [column] and column.signs >= 2 * FAINT
     if len(numeric) == 2 and not before and stands_out and min(column.counts.values()) > 1:
         scan.findings.note(f"If the column {title} names each row's group, give `group_column`.")
-    elif (statistic and column is numeric[-1]) or signs >= FAINT:
+    elif (statistic and column is numeric[-1]) or signs >= FAINT or are_ids:
         scan.findings.note(f"The column {title} was read as a group. `columns` can leave it out.")
     return True
 
