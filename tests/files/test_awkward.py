@@ -176,3 +176,9 @@ def test_last_values_that_only_round_to_the_means_are_kept():
     b = [7.24, 6.29, 8.2, 7.87, 7.34, 9.11, 8.54, 6.79, 9.11, 7.65, 7.51, 7.8]
     rows = [f"{x},{y}" for x, y in zip([*a, "", "", ""], b, strict=True)]
     assert samples("\n".join(["A,B", *rows])) == {"A": a, "B": b}
+
+
+@pytest.mark.parametrize("side", [("No.", 1, 4, 5), ("", "S01", "S02", "S03")])
+def test_ids_above_the_label_mean_label_the_rows(side):
+    text = "{},Site 1,Site 2\n{},52,50\n{},48,57\n{},53,46\nMean,51,51\n".format(*side)
+    assert samples(text) == {"Site 1": [52, 48, 53], "Site 2": [50, 57, 46]}

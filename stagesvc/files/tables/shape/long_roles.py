@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import filterfalse
 
 from stagesvc.common.names import CELL_SEPARATOR, ONE_WAY_FACTOR, did_you_mean, fold, match, quoted
 from stagesvc.common.settings import mention
@@ -142,7 +143,9 @@ def _refuse_row_per_group(scan: Scan, columns: list[Profile], holding: list[Prof
         return
     odd = [column for column in (side, *numeric) if not words.is_replicate_name(column.key)]
     has_role = side in holding or side.key in words.GROUP | words.GROUP_LIKE
-    has_names = not (side.may_be_values or words.is_series(side.cells))
+    has_names = not (
+        side.may_be_values or words.is_series(filterfalse(side.summary_word, side.cells))
+    )
     are_listed = not side.name and words.is_series(column.name for column in numeric)
     has_control = not words.CONTROL.isdisjoint(map(words.header_key, side.texts))
     is_open = (has_role and side.is_text) or (odd == [side] and side.key not in words.CONTROL)

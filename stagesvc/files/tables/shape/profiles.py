@@ -95,7 +95,8 @@ class Profile:
         if not self.numbers and sum(map(words.is_date, self.texts)) > len(self.cells) / 2:
             return self.key not in words.GROUP | words.VALUE
         if self.is_doubtful and self.numbers and not self.is_text:
-            return self.signs >= SURE or (self.rises and not self.name)
+            is_margin = not self.name or any(map(words.summary_word, self.by_row))
+            return self.signs >= SURE or (self.rises and is_margin)
         are_ids = self.is_doubtful and self.is_text and not self.repeats
         return are_ids or words.is_bookkeeping(self.key)
 
