@@ -17,10 +17,6 @@ _CONNECT_SECONDS = 10
 _POOL_SIZE = 10
 
 
-def is_sqlite(connection: Connection) -> bool:
-    return connection.dialect.name == "sqlite"
-
-
 def make_engine(url: URL) -> Engine:
     return _sqlite_engine(url) if url.drivername == "sqlite" else _postgres_engine(url)
 

@@ -6,8 +6,7 @@ from itertools import islice
 
 from sqlalchemy import Connection, bindparam, func, insert, literal_column, select, update
 
-from stagesvc.storage.engines import is_sqlite
-from stagesvc.storage.prepared import Prepared, driver_of
+from stagesvc.storage.prepared import Prepared, driver_of, is_sqlite
 from stagesvc.storage.rows import ObservationRow
 from stagesvc.storage.schema import observations
 

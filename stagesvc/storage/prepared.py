@@ -56,7 +56,7 @@ class Prepared:
 @contextmanager
 def gathering_writes(connection: Connection) -> Iterator[None]:
     """Spares PostgreSQL round trips: writes wait for the next query, or the end of the block."""
-    if connection.dialect.name == "sqlite":
+    if is_sqlite(connection):
         yield
         return
     info = connection.info
@@ -86,6 +86,10 @@ def _execute(connection: Connection, sql: str, values: list[Any]) -> Any:
     if (cursor := connection.info.get(sql)) is None:
         cursor = connection.info[sql] = driver_of(connection).cursor()
     return cursor.execute(sql, values)
+
+
+def is_sqlite(connection: Connection) -> bool:
+    return connection.dialect.name == "sqlite"
 
 
 def driver_of(connection: Connection) -> Any:

@@ -11,7 +11,8 @@ from sqlalchemy import Connection, inspect
 
 from stagesvc.errors import StorageError
 from stagesvc.storage import schema
-from stagesvc.storage.engines import is_sqlite, use_write_ahead_log
+from stagesvc.storage.engines import use_write_ahead_log
+from stagesvc.storage.prepared import is_sqlite
 from stagesvc.storage.sqlite_file import create_for_owner
 from stagesvc.version import __version__
 

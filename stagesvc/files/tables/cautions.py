@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections.abc import Mapping, Sequence
-from itertools import takewhile
+from itertools import islice, takewhile
 
 from stagesvc.common.names import fold, quoted
 from stagesvc.common.settings import mention
@@ -46,7 +46,7 @@ def on_labels(counts: Mapping[str, int], findings: Findings) -> None:
             )
         )
     )
-    for _, pair in zip(range(_MOST_PAIRS), pairs, strict=False):
+    for pair in islice(pairs, _MOST_PAIRS):
         findings.note(
             f"The labels {named(pair)} are nearly the same, but were read as different groups. If "
             "they are one, correct the spelling."
